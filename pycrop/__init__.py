@@ -1,0 +1,60 @@
+"""A daily soil-crop simulator that gives the results of STICS 10.5."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from pycrop._version import __version__
+from pycrop.errors import InputError, PycropError, PycropWarning, SimulationError, WeatherError
+
+if TYPE_CHECKING:
+    from pycrop.engine.result import Result
+    from pycrop.engine.simulate import simulate
+    from pycrop.scenario.events import Amendment, Cut, Fertilisation, Irrigation, Thinning, Tillage
+    from pycrop.scenario.scenario import Scenario
+    from pycrop.weather.series import Weather
+
+# Each name is imported on first use, so that `import pycrop` and `pycrop --help` stay quick.
+_HOMES = {
+    "Amendment": "scenario.events",
+    "Cut": "scenario.events",
+    "Fertilisation": "scenario.events",
+    "Irrigation": "scenario.events",
+    "Result": "engine.result",
+    "Scenario": "scenario.scenario",
+    "Thinning": "scenario.events",
+    "Tillage": "scenario.events",
+    "Weather": "weather.series",
+    "simulate": "engine.simulate",
+}
+
+__all__ = [
+    "Amendment",
+    "Cut",
+    "Fertilisation",
+    "InputError",
+    "Irrigation",
+    "PycropError",
+    "PycropWarning",
+    "Result",
+    "Scenario",
+    "SimulationError",
+    "Thinning",
+    "Tillage",
+    "Weather",
+    "WeatherError",
+    "__version__",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pycrop' has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(f"pycrop.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

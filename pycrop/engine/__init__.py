@@ -1,0 +1,1 @@
+"""Compiling a scenario, running the kernel and presenting its records."""

@@ -1,0 +1,142 @@
+"""What a run gives."""
+
+from __future__ import annotations
+
+import functools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pycrop._version import __version__
+from pycrop.engine import tables
+from pycrop.engine.plan import plan_of
+from pycrop.engine.run import Run, make_request
+from pycrop.errors import InputError, SimulationError
+from pycrop.registry import REGISTRY
+from pycrop.registry.outputs import find_output
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Summaries that no field could exceed.
+PLAUSIBLE = {"peak_lai": (15.0, "a leaf area index of {:.0f}"), "biomass": (120.0, "{:.0f} t/ha of dry shoots")}
+
+
+class Result:
+    """The outcome of a run. Each table is built when it is first read.
+
+    Attributes
+    ----------
+    scenario
+        What was simulated.
+    version
+        The version of pycrop that ran it.
+    """
+
+    def __init__(self, run: Run, *, repeatable: bool) -> None:
+        self.scenario = run.scenario
+        self.version = __version__
+        self._request = run.request
+        self._repeatable = repeatable
+        self._daily: NDArray[np.float64] = run.daily[: max(0, run.days_done - run.spin_up_days)]
+        finished = sum(end <= run.days_done for end in run.plan.season_ends)
+        self._summaries = run.summaries[:finished]
+        self._log = b"".join(run.log)
+        if not np.isfinite(self._daily.sum()):
+            day, _, column = np.argwhere(~np.isfinite(self._daily))[0]
+            name = (*run.request.names, "a profile")[min(column, len(run.request.names))]
+            raise SimulationError(
+                f"{self.scenario.name}, {run.date_of(run.spin_up_days + int(day) + 1)}: {name} is not a number; "
+                "some parameter is far outside its physical range"
+            )
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.scenario.name}: {len(self._daily)} days, {len(self._request.names)} daily outputs>"
+
+    @functools.cached_property
+    def daily(self) -> pd.DataFrame:
+        """The daily outputs by date, named as they were asked for. With an intercrop, one row per species."""
+        return self._stamped(tables.daily_frame(self.scenario, self._daily, self._request.names), self._daily_units)
+
+    @functools.cached_property
+    def seasons(self) -> pd.DataFrame:
+        """One row per season and species: stage dates, yield, and the soil's totals."""
+        return self._stamped(tables.frame(self._season_columns()), tables.SEASON_UNITS)
+
+    @functools.cached_property
+    def balance(self) -> pd.DataFrame:
+        """The water, N and C balances of each season, line by line; the last line of each is its residual."""
+        return self._stamped(tables.frame(tables.balance_columns(self.scenario, self._summaries)), {})
+
+    @functools.cached_property
+    def events(self) -> pd.DataFrame:
+        """What was really done and when, rules included, and the stages that the crops reached."""
+        return self._stamped(tables.frame(tables.event_columns(self.scenario, self._log)), {"nitrogen": "kg/ha"})
+
+    def profile(self, name: str, *, plant: int = 1) -> pd.DataFrame:
+        """Return one variable by day (rows) and 1 cm layer (columns, by the depth of their base).
+
+        `name` is for instance "water", "nitrate", "ammonium", "temperature" or "root_density". `plant` picks the
+        species of an intercrop. A profile that `simulate` was not asked for is found by running the scenario again.
+        """
+        output = find_output(name, profile=True)
+        if not 1 <= plant <= self._daily.shape[1]:
+            raise InputError(f"plant is {plant!r}; this scenario has {self._daily.shape[1]} species")
+        request, daily = self._request, self._daily
+        if output not in request.profiles:
+            if not self._repeatable:
+                raise InputError(
+                    f"the profile {name!r} was not recorded; name it in `profiles` when starting the Simulation"
+                )
+            request = make_request((), (name,), plan_of(self.scenario).depth)
+            run = Run(self.scenario, request)
+            run.advance(run.total_days)
+            daily = run.daily
+        first = len(request.outputs) + request.profiles.index(output) * request.depth
+        return self._stamped(
+            tables.profile_frame(self.scenario, daily[:, plant - 1, first : first + request.depth]), {name: output.unit}
+        )
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each column of `daily` and `seasons`; each table also has its own in `attrs["units"]`."""
+        return tables.SEASON_UNITS | self._daily_units
+
+    @property
+    def input_hash(self) -> str:
+        """A SHA-256 of every number that the kernel read from the scenario."""
+        return plan_of(self.scenario).digest
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Unusual input, implausible results, and the faults of STICS that `stics_compatible` reproduced."""
+        faults = REGISTRY.enums["fault"].members.values()
+        met = self._summaries["fault_met"].any(axis=0)
+        notices = [
+            f"as in STICS (stics_compatible), {fault['doc']}" for fault, seen in zip(faults, met, strict=True) if seen
+        ]
+        return (*self.scenario.warnings, *notices, *self._implausible)
+
+    @property
+    def _implausible(self) -> list[str]:
+        plants = self._summaries["plants"]
+        messages = []
+        for column, (limit, wording) in PLAUSIBLE.items():
+            if (peak := plants[column].max(initial=0)) > limit:
+                season = self.scenario.seasons[int(plants[column].max(axis=1).argmax())]
+                messages.append(
+                    f"{season.name} (from {season.start}) reached {wording.format(peak)}, which no field could; check its parameters"
+                )
+        return messages
+
+    @property
+    def _daily_units(self) -> dict[str, str]:
+        return {name: output.unit for name, output in zip(self._request.names, self._request.outputs, strict=True)}
+
+    def _season_columns(self) -> dict[str, Any]:
+        return tables.season_columns(self.scenario, self._summaries)
+
+    def _stamped(self, table: pd.DataFrame, units: dict[str, str]) -> pd.DataFrame:
+        table.attrs.update(units=dict(units), pycrop_version=self.version, input_hash=self.input_hash)
+        return table

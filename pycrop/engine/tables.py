@@ -1,0 +1,179 @@
+"""The kernel's records as columns and DataFrames. Only the DataFrames need pandas."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pycrop.registry import REGISTRY
+from pycrop.registry.layout import dtype_of
+from pycrop.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Columns = dict[str, Any]
+
+SEASON_STAGES = ("sowing", "emergence", "flowering", "maturity", "harvest")
+# Column of the season table: its unit, and where it lies in a season's summary.
+_PLANT_COLUMNS = {
+    "yield": ("t/ha", ("dry_yield",)),
+    "biomass": ("t/ha", ("biomass",)),
+    "max_lai": ("m2/m2", ("peak_lai",)),
+    "yield_nitrogen": ("kg/ha", ("yield_nitrogen",)),
+    "nitrogen_uptake": ("kg/ha", ("ledger", "uptake")),
+    "nitrogen_fixation": ("kg/ha", ("ledger", "fixation")),
+}
+_FIELD_COLUMNS = {
+    "rain": ("mm", ("water", "precipitation")),
+    "irrigation": ("mm", ("water", "irrigation")),
+    "transpiration": ("mm", ("water", "transpiration")),
+    "soil_evaporation": ("mm", ("water", "soil_evaporation")),
+    "runoff": ("mm", ("water", "runoff")),
+    "drainage": ("mm", ("water", "drainage")),
+    "tile_drainage": ("mm", ("water", "tile_drainage")),
+    "fertiliser": ("kg/ha", ("nitrogen", "fertiliser")),
+    "mineralisation": ("kg/ha", ("mineralisation",)),
+    "leaching": ("kg/ha", ("nitrogen", "leaching")),
+    "tile_leaching": ("kg/ha", ("nitrogen", "tile_leaching")),
+    "volatilisation": ("kg/ha", ("nitrogen", "volatilisation")),
+    "n2o": ("kg/ha", ("n2o",)),
+    "mineral_nitrogen": ("kg/ha", ("mineral_nitrogen",)),
+    "soil_carbon": ("kg/ha", ("soil_carbon",)),
+}
+SEASON_UNITS = {name: unit for name, (unit, _) in (_PLANT_COLUMNS | _FIELD_COLUMNS).items()}
+_SIGNS = {"initial": 1, "input": 1, "output": -1, "final": -1}
+
+
+def frame(columns: Columns) -> pd.DataFrame:
+    """Return columns as a DataFrame, with dates to the second so that any year fits."""
+    import pandas as pd
+
+    return pd.DataFrame({name: _to_seconds(values) for name, values in columns.items()})
+
+
+def _to_seconds(values: Any) -> Any:
+    return values.astype("datetime64[s]") if isinstance(values, np.ndarray) and values.dtype.kind == "M" else values
+
+
+def _starts(scenario: Scenario) -> NDArray[np.datetime64]:
+    return np.array([season.start for season in scenario.seasons], "datetime64[D]")
+
+
+def day_seasons(scenario: Scenario, days: int) -> tuple[NDArray[np.datetime64], NDArray[np.intp]]:
+    """Return the date and the season, from 0, of the first `days` reported days."""
+    lengths = np.array([season.days for season in scenario.seasons])
+    lengths[: scenario.spin_up_seasons] = 0
+    seasons = np.repeat(np.arange(len(lengths)), lengths)[:days]
+    return _starts(scenario)[seasons] + (np.arange(days) - (np.cumsum(lengths) - lengths)[seasons]), seasons
+
+
+def daily_frame(scenario: Scenario, daily: NDArray[np.float64], names: tuple[str, ...]) -> pd.DataFrame:
+    """Return the daily outputs by date."""
+    import pandas as pd
+
+    dates, seasons = day_seasons(scenario, len(daily))
+    if daily.shape[1] == 1:
+        index = pd.DatetimeIndex(_to_seconds(dates), name="date")
+        return pd.DataFrame(daily[:, 0, : len(names)], index=index, columns=list(names), copy=True)
+    counts = np.array([len(season.crops) for season in scenario.seasons])
+    days, plants = np.nonzero(np.arange(daily.shape[1]) < counts[seasons, None])
+    index = pd.DatetimeIndex(_to_seconds(dates[days]), name="date")
+    table = pd.DataFrame(daily[days, plants, : len(names)], index=index, columns=list(names))
+    table.insert(0, "plant", plants + 1)
+    table.insert(1, "crop", [scenario.seasons[s].crops[p].name for s, p in zip(seasons[days], plants, strict=True)])
+    return table
+
+
+def profile_frame(scenario: Scenario, layers: NDArray[np.float64]) -> pd.DataFrame:
+    """Return a profile by date and depth."""
+    import pandas as pd
+
+    index = pd.DatetimeIndex(_to_seconds(day_seasons(scenario, len(layers))[0]), name="date")
+    return pd.DataFrame(layers, index=index, columns=pd.RangeIndex(1, layers.shape[1] + 1, name="depth_cm"), copy=True)
+
+
+def _dig(records: Any, path: tuple[str, ...]) -> Any:
+    for name in path:
+        records = records[name]
+    return records
+
+
+def season_columns(scenario: Scenario, summaries: NDArray[np.void]) -> Columns:
+    """Return one row per season and species. The soil's totals stand on the first species' row, so that sums are right."""
+    first = scenario.spin_up_seasons
+    pairs = [(s, p) for s in range(first, len(summaries)) for p in range(len(scenario.seasons[s].crops))]
+    seasons, plants = np.array(pairs, np.intp).reshape(-1, 2).T
+    starts = _starts(scenario)[seasons]
+    columns: Columns = {
+        "season": seasons - first + 1,
+        "name": [scenario.seasons[s].name for s, _ in pairs],
+        "crop": [scenario.seasons[s].crops[p].name for s, p in pairs],
+        "start": starts,
+        "end": starts + np.array([scenario.seasons[s].days - 1 for s, _ in pairs], np.intp),
+    }
+    by_plant = summaries["plants"][seasons, plants]
+    for stage in SEASON_STAGES:
+        day = by_plant["on"][:, REGISTRY.enums["stage"].code(stage) - 1]
+        columns[stage] = np.where(day > 0, starts + (day - 1), np.datetime64("NaT"))
+    columns |= {name: _dig(by_plant, path) for name, (_, path) in _PLANT_COLUMNS.items()}
+    for name, (_, path) in _FIELD_COLUMNS.items():
+        is_stock = name in ("mineral_nitrogen", "soil_carbon")
+        columns[name] = _dig(summaries, path)[seasons] * (is_stock | (plants == 0))
+    return columns
+
+
+def balance_columns(scenario: Scenario, summaries: NDArray[np.void]) -> Columns:
+    """Return every line of every season's balances. The residual is initial + inputs - outputs - final."""
+    summaries = summaries[scenario.spin_up_seasons :]
+    labels, amounts = [], []
+    for struct in (struct for struct in REGISTRY.structs.values() if struct.role == "balance"):
+        residual = np.zeros(len(summaries))
+        for line in struct.fields.values():
+            of_crop = struct.group == "crop_nitrogen"
+            amount = (
+                summaries["plants"]["ledger"][line.name].sum(axis=1) if of_crop else summaries[struct.group][line.name]
+            )
+            residual += _SIGNS[line.role] * amount
+            labels.append((struct.group, line.name, line.role, line.unit))
+            amounts.append(amount)
+        labels.append((struct.group, "residual", "residual", line.unit))
+        amounts.append(residual)
+    quantity, item, role, unit = (np.tile(column, len(summaries)) for column in np.array(labels, object).T)
+    season = np.repeat(np.arange(1, len(summaries) + 1), len(labels))
+    return {
+        "season": season,
+        "quantity": quantity,
+        "item": item,
+        "role": role,
+        "amount": np.array(amounts).T.ravel(),
+        "unit": unit,
+    }
+
+
+def _detail(kind: str, code: int) -> str:
+    enum = {"stage": "stage", "fertilisation": "fertiliser", "amendment": "residue_type"}.get(kind)
+    if enum is None:
+        return ""
+    return "roots" if code == REGISTRY.sizes["residue_types"] else REGISTRY.enums[enum].member(code)
+
+
+def event_columns(scenario: Scenario, log: bytes) -> Columns:
+    """Return what happened, in order."""
+    entries = np.frombuffer(log, dtype_of("log_entry"))
+    entries = entries[entries["season"] > scenario.spin_up_seasons]
+    enum = REGISTRY.enums["event_kind"]
+    kinds = [enum.member(code) for code in entries["kind"].tolist()]
+    owners = zip(entries["season"].tolist(), entries["plant"].tolist(), strict=True)
+    return {
+        "date": _starts(scenario)[entries["season"] - 1] + (entries["day"] - 1),
+        "season": entries["season"].astype(np.int64) - scenario.spin_up_seasons,
+        "crop": [scenario.seasons[season - 1].crops[max(plant, 1) - 1].name for season, plant in owners],
+        "event": kinds,
+        "detail": [_detail(kind, code) for kind, code in zip(kinds, entries["detail"].tolist(), strict=True)],
+        "amount": entries["amount"],
+        "unit": [enum.members[kind].get("unit", "") for kind in kinds],
+        "nitrogen": entries["nitrogen"],
+    }

@@ -1,0 +1,162 @@
+"""A frozen set of parameter values."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from pycrop.errors import InputError
+from pycrop.registry import REGISTRY
+from pycrop.registry.layout import dtype_of
+from pycrop.registry.parameters import GROUPS, Parameter, Value, parameter_index, to_kernel, to_scalar
+from pycrop.registry.schema import Field
+
+_ELEMENT = re.compile(r"(.+?)\s*[(\[]\s*(\d{1,6})\s*[)\]]")
+
+
+def parse_key(key: str) -> tuple[Parameter, str, int | None]:
+    """Split a key such as `HCCF(2)` into its parameter, its name as spelt and its element, from 1."""
+    if not isinstance(key, str):
+        raise InputError(f"a parameter's name must be text, not {key!r}")
+    match = _ELEMENT.fullmatch(key) if key.endswith((")", "]")) else None
+    name, element = (match[1], int(match[2])) if match else (key, None)
+    return parameter_index()[name], name, element
+
+
+@functools.cache
+def _defaults(group: str) -> dict[str, Any]:
+    return {
+        name: _converted(field, name, field.default, None, None) if field.default is not None or field.shape else None
+        for name, field in GROUPS[group].fields.items()
+    }
+
+
+def _converted(field: Field, name: str, given: Any, element: int | None, old: Any) -> Value:
+    """Return a parameter's new value. A list sets the leading elements of an array, and one number all of them."""
+    listed = isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim > 0)
+    if not field.shape:
+        if listed or element is not None:
+            raise InputError(f"{name} takes one value")
+        return to_scalar(field, given, name)
+    size = REGISTRY.extents(field)[0]
+    values = list(old or [None] * size)
+    if element is not None:
+        if not 1 <= element <= size:
+            raise InputError(f"{name}({element}) does not exist; {name} has elements 1 to {size}")
+        values[element - 1] = to_scalar(field, given, name)
+    elif listed:
+        if len(given) > size:
+            raise InputError(f"{name} has {len(given)} values; expected at most {size}")
+        values[: len(given)] = [to_scalar(field, item, name) for item in given]
+    elif field.name == "thickness" and any(values):
+        values = [to_scalar(field, given, name) if thickness else thickness for thickness in values]
+    else:
+        values = [to_scalar(field, given, name)] * size
+    return tuple(values)
+
+
+class Parameters(Mapping[str, Any]):
+    """The values of one group of parameters, by English or STICS name. It never changes once made.
+
+    Parameters
+    ----------
+    group
+        site, soil, initial_soil, general, crop, management or initial_crop.
+    values
+        Values by any of their names. The others take their default, or None if there is none.
+    source
+        What to call the set in messages, such as a file name.
+    stics_names
+        Messages use STICS's names, not the English ones.
+    """
+
+    def __init__(
+        self, group: str, values: Mapping[str, Any] | None = None, *, source: str = "", stics_names: bool = False
+    ) -> None:
+        if group not in GROUPS:
+            raise InputError(f"unknown group of parameters {group!r}; expected one of {', '.join(GROUPS)}")
+        self.group = group
+        self.source = source or group
+        self.stics_names = stics_names
+        self._values = dict(_defaults(group))
+        self._origins: dict[str, tuple[str, str]] = {}
+        try:
+            self._assign(values or {})
+        except InputError as error:
+            raise InputError(f"{self.source}: {error}") from None
+
+    def _assign(self, values: Mapping[str, Any]) -> dict[str, str]:
+        """Set values, and return their names as spelt by English name."""
+        spelt = {}
+        for key, given in values.items():
+            (group, field), name, element = parse_key(key)
+            if group != self.group:
+                raise InputError(f"{name} belongs to the {group} parameters, not to the {self.group} parameters")
+            self._values[field.name] = _converted(field, name, given, element, self._values[field.name])
+            spelt[field.name] = name
+        return spelt
+
+    def replace(self, changes: Mapping[str, Any], *, source: str = "") -> Parameters:
+        """Return a copy with some values changed; `source` says where they come from, for messages."""
+        copy = object.__new__(Parameters)
+        copy.group, copy.source, copy.stics_names = self.group, self.source, self.stics_names
+        copy._values = dict(self._values)
+        try:
+            spelt = copy._assign(changes)
+        except InputError as error:
+            raise InputError(f"{source}: {error}" if source else str(error)) from None
+        copy._origins = self._origins | {
+            name: (source or f"{self.source}, as changed", spelling) for name, spelling in spelt.items()
+        }
+        if "_record" in self.__dict__:
+            copy.__dict__["_record"] = copy._filled(self._record.copy(), spelt)
+        return copy
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self._values:
+            return self._values[name]
+        parameter = parameter_index().get(name)
+        if parameter is None or parameter.group != self.group:
+            raise KeyError(name)
+        return self._values[parameter.field.name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return f"<Parameters of the {self.group}: {self.source}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in self.__dict__.items() if key not in ("_record", "_packed")}
+
+    def _origin(self, name: str) -> tuple[str, str]:
+        """Return where a value came from, and its name there."""
+        return self._origins.get(name) or (
+            self.source,
+            (self.stics_names and GROUPS[self.group].fields[name].stics) or name,
+        )
+
+    def _filled(self, record: Any, names: Any) -> Any:
+        fields = GROUPS[self.group].fields
+        view = record.view(dtype_of(GROUPS[self.group].name))
+        for name in names:
+            field, value = fields[name], self._values[name]
+            if field.type != "text":
+                view[name] = [to_kernel(field, item) for item in value] if field.shape else to_kernel(field, value)
+        return record
+
+    @functools.cached_property
+    def _record(self) -> Any:
+        return self._filled(np.zeros(dtype_of(GROUPS[self.group].name).itemsize, np.uint8), self._values)
+
+    @functools.cached_property
+    def _packed(self) -> bytes:
+        """The kernel's structure, as bytes."""
+        return bytes(self._record.tobytes())

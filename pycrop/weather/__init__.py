@@ -1,0 +1,1 @@
+"""Weather series, their readers and the generator."""
