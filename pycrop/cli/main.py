@@ -1,0 +1,57 @@
+"""The `pycrop` command."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+import click
+
+from pycrop._version import __version__
+from pycrop.errors import PycropError, suggestion
+
+BAD_INPUT = 2
+
+# Name: the module of pycrop.cli that defines it, and its line in --help. A module is imported only when its
+# command is used, and holds a click command with the name of the command, or else named `command`.
+COMMANDS = {
+    "run": ("run", "Simulate a scenario file or the USMs of a STICS workspace."),
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            if ctx.resilient_parsing:
+                return None
+            ctx.fail(f"no such command {cmd_name!r}{suggestion(cmd_name, COMMANDS)}")
+        module = importlib.import_module(f"pycrop.cli.{COMMANDS[cmd_name][0]}")
+        command = getattr(module, cmd_name, None)
+        return command if isinstance(command, click.Command) else module.command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly when the reader of a pipe has left.
+        except PycropError as error:
+            message = str(error)
+        except OSError as error:
+            message = f"{error.filename}: {error.strerror}" if error.filename and error.strerror else str(error)
+        except MemoryError:
+            message = "out of memory; ask for fewer outputs or a shorter run"
+        click.echo(f"error: {message}", err=True)
+        ctx.exit(BAD_INPUT)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="pycrop", message="%(prog)s %(version)s")
+def main() -> None:
+    """Simulate a field's soil and crops, day by day."""

@@ -1,0 +1,1 @@
+"""STICS files, in and out."""
