@@ -42,13 +42,22 @@ class Weather:
         What to call it in messages, such as a file name.
     notes
         What was derived or repaired when it was read.
+    latitude, altitude
+        Where it was recorded (degrees north, m), if that is known. They take no part in comparisons.
     **columns
         `tmin` and `tmax` (degC), `radiation` (MJ/m2) and `rain` (mm); optionally `pet` (mm), `wind` (m/s),
         `vapour_pressure` (hPa) and `co2` (ppm). NaN marks a missing value, which is an error only on a simulated day.
     """
 
     def __init__(
-        self, start: dt.date, *, source: str = "weather", notes: tuple[str, ...] = (), **columns: ArrayLike
+        self,
+        start: dt.date,
+        *,
+        source: str = "weather",
+        notes: tuple[str, ...] = (),
+        latitude: float | None = None,
+        altitude: float | None = None,
+        **columns: ArrayLike,
     ) -> None:
         if unknown := columns.keys() - COLUMNS.keys():
             raise WeatherError(f"{source}: unknown column {min(unknown)!r}; expected {', '.join(COLUMNS)}")
@@ -67,6 +76,8 @@ class Weather:
         self.start = dt.date(start.year, start.month, start.day)
         self.source = source
         self.notes = notes
+        self.latitude = latitude
+        self.altitude = altitude
         self._table = table
 
     def __len__(self) -> int:
@@ -99,8 +110,8 @@ class Weather:
         return pd.DataFrame({name: self[name] for name in COLUMNS}, index=pd.DatetimeIndex(days, name="date"))
 
     def replace(self, **changes: Any) -> Weather:
-        """Return a copy with other columns, or another `start`, `source` or `notes`."""
-        current = {"start": self.start, "source": self.source, "notes": self.notes}
+        """Return a copy with other columns, or another `start`, `source`, `notes`, `latitude` or `altitude`."""
+        current = {name: getattr(self, name) for name in ("start", "source", "notes", "latitude", "altitude")}
         return Weather(**(current | {name: self[name] for name in COLUMNS} | changes))
 
     @functools.cached_property
