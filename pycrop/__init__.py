@@ -11,6 +11,7 @@ from pycrop.errors import InputError, PycropError, PycropWarning, SimulationErro
 if TYPE_CHECKING:
     from pycrop.engine.result import Result
     from pycrop.engine.simulate import simulate
+    from pycrop.loading import load
     from pycrop.scenario.events import Amendment, Cut, Fertilisation, Irrigation, Thinning, Tillage
     from pycrop.scenario.scenario import Scenario
     from pycrop.weather.series import Weather
@@ -26,6 +27,7 @@ _HOMES = {
     "Thinning": "scenario.events",
     "Tillage": "scenario.events",
     "Weather": "weather.series",
+    "load": "loading",
     "simulate": "engine.simulate",
 }
 
@@ -45,6 +47,7 @@ __all__ = [
     "Weather",
     "WeatherError",
     "__version__",
+    "load",
     "simulate",
 ]
 

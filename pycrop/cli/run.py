@@ -1,0 +1,73 @@
+"""`pycrop run`."""
+
+from __future__ import annotations
+
+import importlib
+import warnings
+from pathlib import Path
+
+import click
+
+from pycrop.cli.options import ListCommand, parse_settings, split_names
+from pycrop.cli.results import print_seasons, print_warnings, write_tables
+from pycrop.errors import PycropWarning
+from pycrop.extras import require
+from pycrop.files import output_folder
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.command(cls=ListCommand)
+@click.argument("source", type=_PATH)
+@click.option("--usm", multiple=True, metavar="NAME...", help="The USMs of a workspace to run.")
+@click.option("--successive", is_flag=True, help="Each USM continues the one before.")
+@click.option("--weather", type=_PATH, metavar="FILE", help="Use this weather instead.")
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE...", help="Change parameters.")
+@click.option("--outputs", multiple=True, metavar="NAME...", help="The daily outputs, by English or STICS name.")
+@click.option("--plants", type=_PATH, metavar="DIR", help="The folder of a workspace's plant files.")
+@click.option(
+    "--format",
+    "file_format",
+    type=click.Choice(["csv", "parquet", "sti"], case_sensitive=False),
+    default="csv",
+    show_default=True,
+    help="Tables of days, seasons, balances and events; or STICS's daily files.",
+)
+@click.option("--out", type=_PATH, metavar="DIR", help="Where to write. Without it, only the season table is printed.")
+def run(
+    source: Path,
+    usm: tuple[str, ...],
+    successive: bool,
+    weather: Path | None,
+    settings: tuple[str, ...],
+    outputs: tuple[str, ...],
+    plants: Path | None,
+    file_format: str,
+    out: Path | None,
+) -> None:
+    """Simulate SOURCE: a scenario file, or the folder of a STICS workspace."""
+    from pycrop.engine.simulate import simulate
+    from pycrop.loading import load_each
+
+    if file_format == "parquet":
+        require("pyarrow", "parquet")
+    changes = parse_settings(settings)
+    series = importlib.import_module("pycrop.weather").read_weather(weather) if weather else None
+    scenarios = load_each(source, usm=usm, successive=successive, weather=series, plant_folder=plants)
+    if changes:
+        scenarios = [scenario.with_parameters(changes) for scenario in scenarios]
+    with warnings.catch_warnings(action="ignore", category=PycropWarning):  # They are printed with the others.
+        results = [simulate(scenario, split_names(outputs) or None) for scenario in scenarios]
+    if out is not None:
+        with output_folder(out) as scratch:
+            if file_format == "sti":
+                from pycrop.stics.daily_file import write_daily_files
+
+                paths = write_daily_files(results, scratch)
+            else:
+                paths = write_tables(results, scratch, file_format)
+    print_warnings(results)
+    print_seasons(results)
+    if out is not None:
+        names = ", ".join(path.name for path in paths) if len(paths) <= 6 else f"{len(paths)} files"
+        click.echo(f"\nWrote {names} to {out}")
