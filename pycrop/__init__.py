@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pycrop.loading import load
     from pycrop.scenario.events import Amendment, Cut, Fertilisation, Irrigation, Thinning, Tillage
     from pycrop.scenario.scenario import Scenario
+    from pycrop.weather.reading import read_weather
     from pycrop.weather.series import Weather
 
 # Each name is imported on first use, so that `import pycrop` and `pycrop --help` stay quick.
@@ -28,6 +29,7 @@ _HOMES = {
     "Tillage": "scenario.events",
     "Weather": "weather.series",
     "load": "loading",
+    "read_weather": "weather.reading",
     "simulate": "engine.simulate",
 }
 
@@ -48,6 +50,7 @@ __all__ = [
     "WeatherError",
     "__version__",
     "load",
+    "read_weather",
     "simulate",
 ]
 

@@ -80,7 +80,9 @@ def _joined(files: tuple[Weather, ...]) -> Weather:
         row = (weather.start - start).days
         table[:, row : row + len(weather)] = [weather[name] for name in COLUMNS]
     source = f"{files[0].source} to {files[-1].source}"
-    return Weather(start, source=source, notes=(), **dict(zip(COLUMNS, table, strict=True)))
+    return Weather(
+        start, source=source, notes=(), latitude=None, altitude=None, **dict(zip(COLUMNS, table, strict=True))
+    )
 
 
 class _Chain:

@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from pycrop.weather.climate import Climate
     from pycrop.weather.generator import generate
     from pycrop.weather.normals import CLIMATES
+    from pycrop.weather.reading import read_weather
     from pycrop.weather.series import Weather
+    from pycrop.weather.writing import write_csv
 
 _HOMES = {
     "CLIMATES": "normals",
@@ -18,10 +20,12 @@ _HOMES = {
     "Weather": "series",
     "apply_deltas": "change",
     "generate": "generator",
+    "read_weather": "reading",
     "with_co2": "change",
+    "write_csv": "writing",
 }
 
-__all__ = ["CLIMATES", "Climate", "Weather", "apply_deltas", "generate", "with_co2"]
+__all__ = ["CLIMATES", "Climate", "Weather", "apply_deltas", "generate", "read_weather", "with_co2", "write_csv"]
 
 
 def __getattr__(name: str) -> Any:

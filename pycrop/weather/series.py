@@ -6,6 +6,7 @@ import bisect
 import datetime as dt
 import functools
 import hashlib
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,6 +32,26 @@ REQUIRED = ("tmin", "tmax", "radiation", "rain")
 MISSING = -999.9
 
 
+@dataclass(frozen=True)
+class Origin:
+    """The file and the line of each day that was read, so that a later error can name them."""
+
+    names: list[str]  # such as "weather.csv, line"
+    rows: NDArray[np.int64]  # ascending
+    files: NDArray[np.int64]
+    lines: NDArray[np.int64]
+
+    def place(self, row: int) -> str:
+        """Return the file and the line of a row of the series; for an absent day, the line that it should follow."""
+        position = max(int(np.searchsorted(self.rows, row, side="right")) - 1, 0)
+        name, _, word = self.names[self.files[position]].rpartition(" ")
+        return f"{name} {'' if self.rows[position] == row else 'after '}{word} {self.lines[position]}"
+
+    def line(self, row: int) -> str:
+        """Return the same without the file, if there is only one."""
+        return self.place(row) if len(self.names) > 1 else self.place(row).rpartition(", ")[2]
+
+
 class Weather:
     """Daily weather on consecutive days. It never changes once made.
 
@@ -48,6 +69,8 @@ class Weather:
         `tmin` and `tmax` (degC), `radiation` (MJ/m2) and `rain` (mm); optionally `pet` (mm), `wind` (m/s),
         `vapour_pressure` (hPa) and `co2` (ppm). NaN marks a missing value, which is an error only on a simulated day.
     """
+
+    _origin: Origin | None = None
 
     def __init__(
         self,
@@ -111,8 +134,13 @@ class Weather:
 
     def replace(self, **changes: Any) -> Weather:
         """Return a copy with other columns, or another `start`, `source`, `notes`, `latitude` or `altitude`."""
-        current = {name: getattr(self, name) for name in ("start", "source", "notes", "latitude", "altitude")}
-        return Weather(**(current | {name: self[name] for name in COLUMNS} | changes))
+        current: dict[str, Any] = {
+            name: getattr(self, name) for name in ("start", "source", "notes", "latitude", "altitude")
+        }
+        changed = Weather(**(current | {name: self[name] for name in COLUMNS} | changes))
+        if (changed.start, len(changed), changed.source) == (self.start, len(self), self.source):
+            changed._origin = self._origin
+        return changed
 
     @functools.cached_property
     def _digest(self) -> str:
@@ -149,14 +177,13 @@ class Weather:
             raise WeatherError(f"{self.source}: no weather for {day}; it runs from {self.start} to {self.end}")
         day = first + dt.timedelta(min(self._usable_rows(first), (last - first).days))
         row = dict(zip(COLUMNS, self._table[(day - self.start).days].tolist(), strict=True))
+        place = self._origin.place((day - self.start).days) if self._origin else self.source
         if all(row[name] == MISSING for name in REQUIRED):
-            raise WeatherError(f"{self.source}: a gap in the weather: {day} is missing")
+            raise WeatherError(f"{place}: a gap in the weather: {day} is missing")
         for name, (unit, low, high) in COLUMNS.items():
             if row[name] == MISSING and name in REQUIRED:
-                raise WeatherError(f"{self.source}: a gap in the weather: {name} is missing on {day}")
+                raise WeatherError(f"{place}: a gap in the weather: {name} is missing on {day}")
             if row[name] != MISSING and not low <= row[name] <= high:
-                raise WeatherError(
-                    f"{self.source}: {name} is {row[name]:g} on {day}; expected {low:g} to {high:g} {unit}"
-                )
+                raise WeatherError(f"{place}: {name} is {row[name]:g} on {day}; expected {low:g} to {high:g} {unit}")
         if row["tmin"] > row["tmax"]:
-            raise WeatherError(f"{self.source}: tmin ({row['tmin']:g}) is above tmax ({row['tmax']:g}) on {day}")
+            raise WeatherError(f"{place}: tmin ({row['tmin']:g}) is above tmax ({row['tmax']:g}) on {day}")
