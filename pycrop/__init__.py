@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pycrop.loading import load
     from pycrop.scenario.events import Amendment, Cut, Fertilisation, Irrigation, Thinning, Tillage
     from pycrop.scenario.scenario import Scenario
+    from pycrop.scenario_file import build_scenario
     from pycrop.weather.reading import read_weather
     from pycrop.weather.series import Weather
 
@@ -28,6 +29,7 @@ _HOMES = {
     "Thinning": "scenario.events",
     "Tillage": "scenario.events",
     "Weather": "weather.series",
+    "build_scenario": "scenario_file",
     "load": "loading",
     "read_weather": "weather.reading",
     "simulate": "engine.simulate",
@@ -49,6 +51,7 @@ __all__ = [
     "Weather",
     "WeatherError",
     "__version__",
+    "build_scenario",
     "load",
     "read_weather",
     "simulate",
