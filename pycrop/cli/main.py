@@ -15,7 +15,12 @@ BAD_INPUT = 2
 # Name: the module of pycrop.cli that defines it, and its line in --help. A module is imported only when its
 # command is used, and holds a click command with the name of the command, or else named `command`.
 COMMANDS = {
+    "demo": ("demo", "Simulate a built-in 30-year rotation, and plot it."),
+    "new": ("new", "Write a commented scenario file and its weather, to start from."),
     "run": ("run", "Simulate a scenario file or the USMs of a STICS workspace."),
+    "convert": ("convert", "Turn STICS USMs into a scenario file."),
+    "list": ("list", "List the crops, soils, products, climates, parameters or outputs."),
+    "describe": ("describe", "Explain a crop, a parameter, an output or any other name."),
 }
 
 
