@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from pycrop.errors import InputError
 from pycrop.files import StrPath, find_file
 from pycrop.scenario.scenario import Scenario
+from pycrop.scenario_file import load_scenario
 from pycrop.weather.series import Weather
 
 
@@ -17,7 +18,7 @@ def load(
     *,
     usm: str | Iterable[str] | None = None,
     successive: bool = False,
-    weather: Weather | None = None,
+    weather: Any = None,
     plant_folder: StrPath | None = None,
 ) -> Scenario:
     """Read a scenario file, or USMs of a STICS workspace.
@@ -31,7 +32,7 @@ def load(
     successive
         Each USM continues the one before, in the order given.
     weather
-        Replaces the weather that the files name.
+        A weather file, a DataFrame or a `Weather`, in place of the weather that the files name.
     plant_folder
         Where a workspace's plant files are, if not in its own plant/ nor in that of a JavaSTICS folder around it.
 
@@ -53,18 +54,20 @@ def load_each(
     *,
     usm: str | Iterable[str] | None = None,
     successive: bool = False,
-    weather: Weather | None = None,
+    weather: Any = None,
     plant_folder: StrPath | None = None,
 ) -> list[Scenario]:
     """Do as `load` does, but give USMs that are not successive a scenario each."""
     names = _usm_names(usm)
-    if weather is not None and not isinstance(weather, Weather):
-        raise InputError(f"weather is a {type(weather).__name__}; expected a Weather, such as read_weather returns")
     path = _located(path)
     if path.is_dir() or path.suffix.casefold() == ".xml":
         from pycrop.stics.workspace import Workspace
 
         workspace = Workspace(path, plant_folder)
+        if weather is not None and not isinstance(weather, Weather):
+            from pycrop.weather import read_weather
+
+            weather = read_weather(weather)
         names = names or [workspace.only_usm()]
         chains = [names] if successive else [[name] for name in dict.fromkeys(names)]
         return [workspace.scenario(chain, weather) for chain in chains]
@@ -72,7 +75,7 @@ def load_each(
         raise InputError(f"{path}: expected a scenario file (.toml), or the folder of a STICS workspace")
     if names or successive or plant_folder is not None:
         raise InputError(f"{path}: a scenario file has no USMs or plant files; those options are for STICS workspaces")
-    return [importlib.import_module("pycrop.scenario_file").load_scenario(path, weather=weather)]
+    return [load_scenario(path, weather=weather)]
 
 
 def _usm_names(usm: str | Iterable[str] | None) -> list[str]:

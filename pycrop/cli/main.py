@@ -53,7 +53,7 @@ class _Commands(click.Group):
         except MemoryError:
             message = "out of memory; ask for fewer outputs or a shorter run"
         click.echo(f"error: {message}", err=True)
-        ctx.exit(BAD_INPUT)
+        raise click.exceptions.Exit(BAD_INPUT)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

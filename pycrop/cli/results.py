@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pycrop.cli.columns import echo_columns
 from pycrop.files import safe_cell
 
 if TYPE_CHECKING:
@@ -48,11 +49,7 @@ def print_seasons(results: Sequence[Result]) -> None:
         numbers = [[f"{value:.{decimals}f}" for value in columns[name]] for name, decimals in _DECIMALS.items()]
         rows += map(list, zip(*texts, *numbers, strict=True))
     units = [""] * len(_TEXT_COLUMNS) + [SEASON_UNITS[name] for name in _DECIMALS]
-    shown = [[*_TEXT_COLUMNS, *_DECIMALS], units, *rows[:_SHOWN_SEASONS]]
-    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
-    aligns = "<" * len(_TEXT_COLUMNS) + ">" * len(_DECIMALS)
-    for row in shown:
-        click.echo("  ".join(f"{cell:{align}{width}}" for cell, align, width in zip(row, aligns, widths, strict=True)))
+    echo_columns([[*_TEXT_COLUMNS, *_DECIMALS], units, *rows[:_SHOWN_SEASONS]], right_from=len(_TEXT_COLUMNS))
     if len(rows) > _SHOWN_SEASONS:
         click.echo(f"... and {len(rows) - _SHOWN_SEASONS} more")
 

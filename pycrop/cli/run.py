@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import warnings
 from pathlib import Path
 
@@ -52,8 +51,7 @@ def run(
     if file_format == "parquet":
         require("pyarrow", "parquet")
     changes = parse_settings(settings)
-    series = importlib.import_module("pycrop.weather").read_weather(weather) if weather else None
-    scenarios = load_each(source, usm=usm, successive=successive, weather=series, plant_folder=plants)
+    scenarios = load_each(source, usm=usm, successive=successive, weather=weather, plant_folder=plants)
     if changes:
         scenarios = [scenario.with_parameters(changes) for scenario in scenarios]
     with warnings.catch_warnings(action="ignore", category=PycropWarning):  # They are printed with the others.

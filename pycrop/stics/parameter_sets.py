@@ -13,13 +13,16 @@ from pycrop.scenario.parameters import Parameters
 from pycrop.stics.records import Record, Values, python_spelling
 
 # The general parameters that param_newform.xml holds. The others are in param_gen.xml.
-NEW_FORMALISMS = frozenset(
-    ["codepluiepoquet", "nbjoursrrversirrig", "codecalferti", "ratiolN", "dosimxN", "codetesthumN", "codeNmindec", "rapNmindec", "fNmindecmin", "codetrosee", "codeSWDRH", "option_pature", "coderes_pature", "pertes_restit_ext", "Crespc_pature", "Nminres_pature", "eaures_pature", "coef_calcul_qres", "engrais_pature", "coef_calcul_doseN", "code_CsurNsol_dynamic", "humirac", "code_ISOP", "code_pct_legume", "pct_legum"]
-)
-# Names that are no parameters: they lay out a file, or tell how to read its tables.
-_LAYOUT = frozenset(
-    ["codetycailloux", "codetypeng", "codetypres", "codedateappH2O", "codedateappN", "codefracappN", "code_acti_reserve"]
-)
+NEW_FORMALISMS = frozenset({
+    "codepluiepoquet", "nbjoursrrversirrig", "codecalferti", "ratiolN", "dosimxN", "codetesthumN", "codeNmindec",
+    "rapNmindec", "fNmindecmin", "codetrosee", "codeSWDRH", "option_pature", "coderes_pature", "pertes_restit_ext",
+    "Crespc_pature", "Nminres_pature", "eaures_pature", "coef_calcul_qres", "engrais_pature", "coef_calcul_doseN",
+    "code_CsurNsol_dynamic", "humirac", "code_ISOP", "code_pct_legume", "pct_legum",
+})  # fmt: skip
+# Names that are no parameters: they lay out a file, or tell how to read it.
+_LAYOUT = (
+    "codetycailloux", "codetypeng", "codetypres", "codedateappH2O", "codedateappN", "codefracappN", "code_acti_reserve",
+)  # fmt: skip
 # The snow block of a station or of an initial state may be left out.
 _SNOW_BLOCKS = {
     "site": tuple(field.stics for field in GROUPS["site"].fields.values() if "snow" in field.when),

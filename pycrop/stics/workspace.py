@@ -65,7 +65,7 @@ class Workspace:
     def scenario(self, names: Sequence[str], weather: Weather | None = None) -> Scenario:
         """Return one USM, or several in succession; `weather` replaces their weather files."""
         usms = [self.inputs(name, weather) for name in names]
-        notes = []
+        notes = list(weather.notes if weather else ())
         if self._version and not self._version.startswith("10"):
             notes.append(f"{self._usms_name}: it is of STICS {self._version}; pycrop gives the results of STICS 10.5")
         for record in (usms[0].general, usms[0].new_formalisms):
