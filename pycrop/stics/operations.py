@@ -72,7 +72,7 @@ class _Row:
 
     def event(self, kind: type[Event], columns: dict[str, str], **others: Any) -> Event:
         """Make an event whose attributes come from `columns`, and complain under the columns' names."""
-        values = {attribute: self[column] for attribute, column in columns.items()}
+        values: dict[str, Any] = {attribute: self[column] for attribute, column in columns.items()}
         try:
             return kind(**values, **others)
         except InputError as error:

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -76,7 +77,8 @@ def read_weather_file(path: Path) -> Weather:
     table = np.full(((max(days) - start).days + 1, len(COLUMNS)), np.nan)
     table[[(date - start).days for date in days]] = list(days.values())
     table[table <= _MISSING_FROM] = np.nan
-    return Weather(start, source=path.name, notes=(), **dict(zip(COLUMNS, table.T, strict=True)))
+    columns: dict[str, Any] = dict(zip(COLUMNS, table.T, strict=True))
+    return Weather(start, source=path.name, **columns)
 
 
 def read_lai_file(path: Path) -> dict[int, float]:

@@ -64,9 +64,10 @@ _SCREENS = {group: _Screen(struct.fields.values()) for group, struct in GROUPS.i
 def _switched_off(name: str, values: dict[str, Any]) -> bool:
     """Tell whether the options of a parameter's own group are enough to keep it out of use."""
     for switch, wanted, equal in CONDITIONS[name]:
-        if switch in values and switch not in OVERRIDDEN:
-            if values[switch] is None or (values[switch] == wanted) != equal or _switched_off(switch, values):
-                return True
+        if switch not in values or switch in OVERRIDDEN:
+            continue
+        if values[switch] is None or (values[switch] == wanted) != equal or _switched_off(switch, values):
+            return True
     return False
 
 

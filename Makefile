@@ -1,0 +1,49 @@
+# Each target works alone on a fresh machine: it installs a Fortran compiler if there is none,
+# makes a virtual environment, and builds pycrop in it.
+
+PYTHON ?= python3
+VENV ?= .venv
+
+BIN := $(abspath $(VENV))/bin
+RUN := PATH="$(BIN):$$PATH"
+# The install is editable, so it rebuilds the kernel on import, with the tools of the environment.
+INSTALL := $(RUN) python -m pip install --quiet --no-build-isolation -Cbuild-dir="$(abspath $(VENV))/build"
+
+.PHONY: demo test lint bench install dev clean
+
+demo: install
+	$(RUN) pycrop demo --out demo
+
+test: dev
+	$(RUN) python -m pytest
+
+lint: dev
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) python -m mypy
+	$(RUN) fortitude check src_fortran
+	$(RUN) lint-imports --no-cache
+
+bench: install
+	$(RUN) python -m benchmarks
+
+install: $(VENV)/installed
+dev: $(VENV)/installed-for-development
+
+clean:
+	rm -rf build demo site "$(VENV)/build" "$(VENV)/installed" "$(VENV)/installed-for-development"
+
+$(VENV)/build-tools:
+	sh tools/install_compiler.sh "$(PYTHON)"
+	"$(PYTHON)" -m venv "$(VENV)"
+	$(RUN) python -m pip install --quiet "pip>=23.1" "meson-python>=0.17" "meson>=1.4" ninja "numpy>=2.0"
+	touch $@
+
+$(VENV)/installed: $(VENV)/build-tools pyproject.toml
+	rm -f "$(VENV)/installed-for-development"
+	$(INSTALL) -Csetup-args=-Dkernels=baseline,v3 --editable .
+	touch $@
+
+$(VENV)/installed-for-development: $(VENV)/build-tools pyproject.toml
+	$(INSTALL) -Csetup-args=-Dkernels=baseline,v3,debug --editable ".[dev]"
+	touch "$(VENV)/installed" $@
