@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
+import functools
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ _ERA_YEARS, _ERA_DAYS = 400, 146_097  # The Gregorian calendar repeats itself.
 _MONTH_DAY = re.compile(r"([0-9]{1,2})-([0-9]{1,2})")
 
 
+@functools.lru_cache(maxsize=4096)
 def ordinal(year: int, month: int, day: int) -> int:
     """Return the ordinal of a date of any year."""
     eras, rest = divmod(year - 1, _ERA_YEARS)
