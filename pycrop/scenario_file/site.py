@@ -61,18 +61,14 @@ def read_site(file: RotationFile, origin: Origin, run: list[Setting], given_weat
         raise origin.error("", f"the weather ends on {weather.end}, before one year from {start} could be reported")
     end = _last_day(start, years, origin)
     rows = slice(max((start - weather.start).days, 0), max((end - weather.start).days + 1, 0))
-    return Setup(
-        applied(blank.replace(_site_defaults(weather, rows, latitude), source=blank.source), settings),
-        weather,
-        start,
-        end,
-    )
+    defaults = Parameters("site", _site_defaults(weather, rows), source=blank.source)
+    return Setup(applied(defaults, settings).replace({"latitude": latitude}, source=blank.source), weather, start, end)
 
 
-def _site_defaults(weather: Weather, rows: slice, latitude: float) -> dict[str, Any]:
+def _site_defaults(weather: Weather, rows: slice) -> dict[str, Any]:
     """Use PET and CO2 where the weather has them."""
     has_pet, has_co2 = (not np.isnan(weather[name][rows]).all() for name in ("pet", "co2"))
-    return {"latitude": latitude, "pet_method": "given" if has_pet else "priestley_taylor", "co2_effect": has_co2}
+    return {"pet_method": "given" if has_pet else "priestley_taylor", "co2_effect": has_co2}
 
 
 def _whole_years(start: dt.date, end: dt.date) -> int:
