@@ -25,7 +25,7 @@ def read_file(path: StrPath, weather: Any) -> Scenario:
 
 def _parsed(text: str, origin: Origin) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # Text copied from a web page has them.
     except (ValueError, RecursionError) as error:
         raise origin.error("", f"this is not valid TOML: {error}") from None
 
