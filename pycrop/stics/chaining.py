@@ -5,6 +5,7 @@ from __future__ import annotations
 import calendar
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -79,10 +80,8 @@ def _joined(files: tuple[Weather, ...]) -> Weather:
             )
         row = (weather.start - start).days
         table[:, row : row + len(weather)] = [weather[name] for name in COLUMNS]
-    source = f"{files[0].source} to {files[-1].source}"
-    return Weather(
-        start, source=source, notes=(), latitude=None, altitude=None, **dict(zip(COLUMNS, table, strict=True))
-    )
+    columns: dict[str, Any] = dict(zip(COLUMNS, table, strict=True))
+    return Weather(start, source=f"{files[0].source} to {files[-1].source}", **columns)
 
 
 class _Chain:

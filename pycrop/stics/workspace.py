@@ -152,7 +152,7 @@ class Workspace:
         first = header.text("fclim1")
         last = header.optional("fclim2") or first
         paths = [self._file(header, "fclim1")]
-        if last.casefold() != first.casefold():
+        if last.casefold() != first.casefold() and len(_years(header)) > 1:
             between = [f"{first.rpartition('.')[0]}.{year}" for year in _years(header)[1:-1]]
             paths += [self._find(name, f"{header.source}: fclim1 to fclim2 span", [self.folder]) for name in between]
             paths.append(self._file(header, "fclim2"))

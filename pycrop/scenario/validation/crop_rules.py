@@ -32,7 +32,6 @@ _NEEDS = (
     (("harvest_rule", "oil"), (*_DRYING, "oil_rate")),
     (("seedling_frost", True), ("phyllochron",)),
     (("hourly_budbreak", True), ("budbreak_base_temperature", "budbreak_max_temperature")),
-    (("uses_ground_cover", True), ("leaf_plateau_time", "senescence_time")),
     (("sowing_decision", True), ("drill_wetness_depth",)),
     (("harvest_decision", True), ("harvester_wetness_depth",)),
     (("traffic_compacts", True), ("drill_wetness_depth", "harvester_wetness_depth")),

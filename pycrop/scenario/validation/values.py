@@ -9,7 +9,7 @@ from typing import Any
 from pycrop.registry.parameters import GROUPS, expected_range
 from pycrop.registry.schema import Field
 from pycrop.scenario.parameters import Parameters
-from pycrop.scenario.validation.view import CONDITIONS, CROP_GROUPS, FIELDS, OVERRIDDEN, View
+from pycrop.scenario.validation.view import ALSO_READ_WITH, CONDITIONS, CROP_GROUPS, FIELDS, OVERRIDDEN, View
 
 _LISTED = 4
 _BY_HORIZON = ("max_horizons",)
@@ -63,7 +63,7 @@ _SCREENS = {group: _Screen(struct.fields.values()) for group, struct in GROUPS.i
 
 def _switched_off(name: str, values: dict[str, Any]) -> bool:
     """Tell whether the options of a parameter's own group are enough to keep it out of use."""
-    for switch, wanted, equal in CONDITIONS[name]:
+    for switch, wanted, equal in () if name in ALSO_READ_WITH else CONDITIONS[name]:
         if switch not in values or switch in OVERRIDDEN:
             continue
         if values[switch] is None or (values[switch] == wanted) != equal or _switched_off(switch, values):
@@ -96,7 +96,8 @@ def check_values(view: View, names: Iterable[str]) -> None:
         for element, value in enumerate(given) if field.shape else [(None, given)]:
             if value is None:
                 if not field.optional:
-                    raise view.missing(name, CONDITIONS[name][-1].name if field.when else "", element)
+                    options = [term.name for term in CONDITIONS[name] if view.holds(term)]
+                    raise view.missing(name, options[-1] if options else ALSO_READ_WITH.get(name, ""), element)
                 if name in _OUTPUTS_THAT_NEED:
                     lacking.setdefault((view.source(name), _OUTPUTS_THAT_NEED[name]), []).append(view.spelt(name))
             elif expected := expected_range(field, value):

@@ -20,6 +20,8 @@ UNSOWN = ("none", "sowing")
 _READ_WHEN_BARE = ("species", "resistive_water_demand", "uses_ground_cover")
 _SWITCHED_OFF_BY_GROUND_COVER = ("resistive_water_demand", "intercepts_rain", "mown", "energy_balance", "row_geometry")
 OVERRIDDEN = frozenset((*_SWITCHED_OFF_BY_GROUND_COVER, "automatic_fertilisation"))
+# Parameters that a second switch puts to use too, whatever their own conditions.
+ALSO_READ_WITH = {"leaf_plateau_time": "uses_ground_cover", "senescence_time": "uses_ground_cover"}
 
 
 class Condition(NamedTuple):
@@ -118,7 +120,9 @@ class View:
             return False
         if not self.cropped and group in CROP_GROUPS:
             return name == "species" or (name in _READ_WHEN_BARE and self.values[name] is not None)
-        return all(map(self.holds, CONDITIONS[name]))
+        return all(map(self.holds, CONDITIONS[name])) or (
+            name in ALSO_READ_WITH and self.get(ALSO_READ_WITH[name]) is True
+        )
 
     def holds(self, condition: Condition) -> bool:
         """Tell whether a condition is met, by a parameter that is itself in use."""
