@@ -13,6 +13,7 @@ from pycrop.scenario.scenario import Scenario
 from pycrop.stics import text_files, xml_files
 from pycrop.stics.chaining import scenario_of
 from pycrop.stics.records import PlantInputs, Record, UsmInputs
+from pycrop.weather.reading import read_stics_year
 from pycrop.weather.series import Weather
 
 _INSTALLATION_LEVELS = 3  # How far above a workspace its JavaSTICS folder may be
@@ -158,7 +159,7 @@ class Workspace:
             paths.append(self._file(header, "fclim2"))
         for path in paths:
             if path not in self._weathers:
-                self._weathers[path] = text_files.read_weather_file(path)
+                self._weathers[path] = read_stics_year(path)
         return tuple(self._weathers[path] for path in paths)
 
     def _plant(self, names: Record, initial: Record, forced: bool) -> PlantInputs:

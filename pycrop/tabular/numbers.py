@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 import unicodedata
@@ -19,6 +20,7 @@ _MISSING = re.compile(
 _PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d*)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234: a fraction, or thousands
+_NOT_PLAIN = re.compile(r"[^-+.0-9 ]|\.[0-9]{3}(?![0-9])|[0-9]{30}")
 _LONGEST = 60
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
 
@@ -35,6 +37,9 @@ def number_column(table: Table, index: int, meanings: Mapping[str, float] | None
     column's other cells, else the other columns. `meanings` gives the value of special words, in lower case.
     """
     cells = table.column(index)
+    if _is_plain(cells, meanings):
+        with contextlib.suppress(ValueError):  # the slow way names the cell
+            return np.array([float(cell) if cell != "" else math.nan for cell in cells])
     texts = {cell: _tidy(cell) for cell in dict.fromkeys(cells) if isinstance(cell, str)}
     decimal = table.decimal
     doubtful = [cell for cell, text in texts.items() if _EITHER.fullmatch(text)]
@@ -60,6 +65,12 @@ def number_column(table: Table, index: int, meanings: Mapping[str, float] | None
             )
         values[cell] = value
     return np.array([values.get(cell, cell) for cell in cells], dtype=np.float64)
+
+
+def _is_plain(cells: list[Cell], meanings: Mapping[str, float] | None) -> bool:
+    """Tell whether a column holds only short runs of figures, signs and points, none of which could be thousands."""
+    text = " ".join([cell for cell in cells if isinstance(cell, str)])
+    return not _NOT_PLAIN.search(text) and not any(map(_PLAIN.fullmatch, meanings or ()))
 
 
 def _tidy(text: str) -> str:

@@ -75,9 +75,11 @@ def find_header(rows: Sequence[Row], known: Recogniser | None) -> tuple[int, int
         below = rows[position + 1][1] if position + 1 < len(rows) else []
         if known:
             count = sum(len(name) < 200 and known(name) for name in names)
+        elif len(cells) == len(below) and len(names) >= max(2, len(cells) - 1):
+            return len(names), position  # rows of text below it may well have as many names
         else:  # a title that happens to hold separators is wider than what follows it
             count = min(len(names), len(below) or len(names))
-        best = max(best, (count, any(map(is_value, below)), -position))
+        best = max(best, (count, bool(known) and any(map(is_value, below)), -position))
         data_rows = data_rows + 1 if sum(map(is_value, cells)) > 1 else 0
         if best[0] > 1 and data_rows > 20:
             break

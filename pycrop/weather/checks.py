@@ -20,6 +20,7 @@ _USUAL = {
     "radiation": (1.5, 32),
     "wind": (0.3, 10),
     "vapour_pressure": (1.5, 40),
+    "rain": (1, 15),  # of wet days
     "pet": (0, 14),
     "sunshine": (0, 16),
 }
@@ -33,7 +34,7 @@ def check_units(record: Record, latitude: float | None) -> None:
             heading, written = record.headings[quantity], record.written[quantity]
             unit = heading.unit or UNITS[quantity][0]
             low, high = _USUAL.get(quantity, (0, np.inf))
-            median = np.array(np.nanmedian(written))
+            median = np.array(np.nanmedian(written[suspect] if quantity == "rain" else written))
             likely = [other.name for other in UNITS[quantity] if other != unit and low <= other.convert(median) <= high]
             names = ["kelvin (K)"] if "K" in likely else likely
             hint = f". Is it in {' or '.join(names)}?" if likely else "."
@@ -59,6 +60,8 @@ def _suspicions(record: Record, latitude: float | None) -> Iterator[tuple[str, N
             yield name, assumed[name] > highest, "too high"
     if "rain" in assumed and counts["rain"] >= 300 and np.nanmean(assumed["rain"]) > 35:
         yield "rain", assumed["rain"] > 35, "too high"
+    if "rain" in assumed and (wet := assumed["rain"] > 0).sum() >= 40 and assumed["rain"][wet].mean() < 0.6:
+        yield "rain", wet, "too low"
     for name in ("humidity", "humidity_min", "humidity_max"):
         if name in assumed and np.nanmax(assumed[name]) <= 1.05:
             yield name, assumed[name] >= 0, "too low"
@@ -70,8 +73,7 @@ def _suspicions(record: Record, latitude: float | None) -> Iterator[tuple[str, N
         return
     radiation, count = values["radiation"], counts["radiation"]
     if latitude is not None:
-        day_of_year = (record.dates - record.dates.astype("datetime64[Y]")).astype(np.int64) + 1
-        top = fao56.extraterrestrial_radiation(latitude, day_of_year)
+        top = fao56.extraterrestrial_radiation(latitude, record.day_of_year)
         if (radiation > top + 1).sum() > max(2, 0.15 * count):
             yield "radiation", radiation > top + 1, f"more than the sun gives at latitude {latitude:g} (is that right?)"
         if (

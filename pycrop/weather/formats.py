@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -9,9 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pycrop.errors import WeatherError
-from pycrop.tabular import Cell, Table, number_column
+from pycrop.tabular import Cell, Table, number_column, words
 from pycrop.tabular.dates import full_years
-from pycrop.tabular.table import assemble
+from pycrop.tabular.table import assemble, is_value
 from pycrop.weather.site import Site, known, labelled, setting, site_in
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)"
@@ -19,7 +20,7 @@ _STICS_HEADER = (
     "station;year;month;day;day of year;tmin (degC);tmax (degC);radiation (MJ/m2);pet (mm);rain (mm);wind (m/s);"
     "vapour pressure (hPa);co2 (ppm)"
 )
-_STICS_ROW = re.compile(r"\S.{0,60}?[\s;]+\d{4}(?:[\s;]+\d{1,3}){3}(?:[\s;]+\S+){5}")
+_STICS_DATE = re.compile(r"\d{4}(?:\.0)?(?: \d{1,3}(?:\.0)?){3}")
 _CABO_HEADER = "station;year;day of year;{};tmin (degC);tmax (degC);vapour pressure (kPa);wind (m/s);rain (mm)"
 _CABO_SITE = re.compile(rf"{_NUMBER}(?:\s+{_NUMBER}){{4}}")
 _DSSAT_HEADER = re.compile(r"^[ \t]*@[ \t]*DATE[ \t]", re.IGNORECASE | re.MULTILINE)
@@ -34,6 +35,7 @@ class Layout:
     table: Table
     site: Site = field(default_factory=Site)
     co2: float | None = None
+    exact_day_of_year: bool = False  # whether it must agree with the month and the day
 
 
 def _numbered(text: str, comments: str) -> Iterator[tuple[int, str]]:
@@ -42,7 +44,7 @@ def _numbered(text: str, comments: str) -> Iterator[tuple[int, str]]:
         if line.startswith("\x1a"):  # the end-of-file mark of DOS
             line = line[1:]
         if line.strip() and line.lstrip()[0] not in comments:
-            yield number, line.rstrip()
+            yield number, line
 
 
 def parser_for(text: str) -> Callable[[str, str], Layout] | None:
@@ -55,23 +57,47 @@ def parser_for(text: str) -> Callable[[str, str], Layout] | None:
     first, second, *_ = *(line.strip()[:500] for _, line in _numbered(head, "*#!")), "", ""
     if _CABO_SITE.fullmatch(first) and len(second.split()) == 9:
         return parse_cabo
-    return parse_stics if _STICS_ROW.match(first) else None
+    for _, line in itertools.islice(_numbered(head, "#"), 5):
+        if _is_stics_row(_stics_fields(line)):
+            return parse_stics
+        if len(re.findall(r"[^\s;,]+", line)) > 9:  # a header, whose names are to be trusted over their order
+            break
+    return None
+
+
+def _stics_fields(line: str) -> list[str]:
+    """Split a row, which a spreadsheet may have saved with another separator."""
+    if ";" in line or line.count(",") >= max(len(line.split()), 12):
+        fields = [cell.strip(' \t"') for cell in line.split(";" if ";" in line else ",")]
+    elif line.count("\t") >= 12 and "\t\t" in line and all(" " not in cell.strip() for cell in line.split("\t")[1:]):
+        fields = [cell.strip(' "') for cell in line.split("\t")]
+    else:
+        fields = line.replace(", ", " ").replace('""', "NA").replace('"', "").split()
+    year = next((k for k in range(1, len(fields) - 11) if re.fullmatch(r"\d{4}", fields[k])), 1)
+    fields[1:year] = []  # the rest of a station's name with blanks
+    return fields[:13] if not any(fields[13:]) else fields
+
+
+def _is_stics_row(fields: list[str]) -> bool:
+    return len(fields) > 9 and _STICS_DATE.fullmatch(" ".join(fields[1:5])) is not None
 
 
 def parse_stics(text: str, source: str) -> Layout:
     """Read a yearly file of STICS: 13 fields a day, and no header."""
     table = Table(source, _STICS_HEADER.split(";"), 0)
     for number, line in _numbered(text, "#"):
-        cells: list[Cell] = list(line.replace(";", " ").split())
-        while len(cells) > 13 and not re.fullmatch(r"\d{4}", str(cells[1])):  # a station's name with blanks
-            del cells[1 : len(cells) - 12]
-        if len(cells) != 13:
+        fields = _stics_fields(line)
+        if not any(fields) or (not table.rows and sum(map(is_value, fields)) < 4):
+            continue  # a title
+        if len(fields) != 13:
             raise WeatherError(
-                f"{source}, line {number}: there are {len(cells)} fields; expected 13: {', '.join(table.header)}"
+                f"{source}, line {number}: there are {len(fields)} fields; expected 13: {', '.join(table.header)}"
             )
-        table.rows.append(cells)
+        table.rows.append(list(fields))
         table.lines.append(number)
-    return Layout(table)
+    if not table.rows:
+        raise WeatherError(f"{source}: there is no weather in it; expected rows of {', '.join(table.header)}")
+    return Layout(table, exact_day_of_year=True)
 
 
 def parse_cabo(text: str, source: str) -> Layout:
@@ -191,7 +217,7 @@ def plain_layout(table: Table) -> Layout:
     if {"DAY", "IRRAD", "VAP"} <= set(names) or ("IRRAD" in names and setting(header, "AngstromA") is not None):
         implied = {"IRRAD": "kJ/m2", "VAP": "kPa"}
         units = table.units or [""] * len(names)
-        table.units = [unit or implied.get(name, "") for name, unit in zip(names, units, strict=True)]
+        table.units = [unit if words(unit) else implied.get(name, "") for name, unit in zip(names, units, strict=True)]
         if re.search(r"HasSunshine[\s=]{1,9}(true|vrai|wahr|1)", header, re.IGNORECASE):
             table.header[names.index("IRRAD")] = "sunshine (h)"
             first, second = setting(header, "AngstromA"), setting(header, "AngstromB")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -38,8 +39,8 @@ _NAMES = {
     "globalsolarexposure solarradiationflux | sr",
     "pet": "pet etp et0 eto etref refet etpp etpmon potentialevapotranspiration referenceevapotranspiration "
     "referenceet potentialet et0faoevapotranspiration evapotranspirationpotentielle | evapotranspiration etpgrille",
-    "wind": "wind windspeed windspd wspd ws wnd u2 u10 vent vitessevent ffm sfcwind windrun windgeschwindigkeit viento "
-    "| v",
+    "wind": "wind windspeed windspd wspd ws wnd u2 u10 wind2 wind10 ws2 ws10 "
+    "vent vitessevent ffm sfcwind windrun windgeschwindigkeit viento | v",
     "vapour_pressure": "vapourpressure vaporpressure vap vp vapr ea tpm tsvm actualvapourpressure "
     "actualvaporpressure pressionvapeur tensionvapeur dampfdruck",
     "co2": "co2 dco2 co2concentration carbondioxide",
@@ -62,7 +63,7 @@ _FILLERS = frozenset({"daily", "air", "sum", "total", "mean", "avg", "average", 
 _HEIGHT = re.compile(r"(?<![\d.,/])(\d{1,2}(?:[.,]\d)?) ?m(?![a-z/\d²^]|[ .-]?(?:s\b|[-2]))", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[{]")
 _CUSTOMARY = {"glot": "J/cm2", "inst": "min", "windrun": "km/d"}
-_CUSTOMARY_HEIGHTS = {"ffm": 10.0, "sfcwind": 10.0, "u10": 10.0}
+_CUSTOMARY_HEIGHTS = {"ffm": 10.0, "sfcwind": 10.0, "u10": 10.0, "wind10": 10.0, "ws10": 10.0}
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class Heading:
     index: int = -1
 
 
+@functools.lru_cache(maxsize=256)
 def recognise(name: str) -> Heading | None:
     """Return the meaning and the unit of a column, from a name such as "Wind speed at 10 m (km/h)"."""
     height = _HEIGHT.search(name)
@@ -87,6 +89,7 @@ def recognise(name: str) -> Heading | None:
 
 
 def _recognise(name: str, height: float | None) -> Heading | None:
+    name = name.replace("Â", "")  # what a wrong code page puts before ° and ²
     tokens = [word for word in words(name) if word not in _FILLERS]
     before_bracket = len([word for word in words(_BRACKETS.split(name)[0]) if word not in _FILLERS])
     for count in range(min(len(tokens), 6), 0, -1):
@@ -219,11 +222,10 @@ def _with_unit(table: Table, heading: Heading, stated: str | None) -> Heading:
 def _unit_beside(table: Table, heading: Heading) -> str:
     if table.units and words(table.units[heading.index]):
         return table.units[heading.index]
-    name = table.header[heading.index].casefold()
+    name = words(table.header[heading.index])
     for line in table.preamble:
-        entry = line.strip("#*!\"',; \t").casefold()
-        if entry.startswith(name) and entry[len(name) :][:1] in (" ", "\t", ":", "="):
-            for text in re.findall(r"\(([^()]*)\)", entry)[::-1]:
+        if name and words(line[:200])[: len(name)] == name:
+            for text in re.findall(r"\(([^()]*)\)", line):
                 if find_unit(heading.meaning, text):
                     return str(text)
     return ""

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pycrop.errors import InputError, WeatherError
-from pycrop.files import StrPath
+from pycrop.files import StrPath, read_text
 from pycrop.weather import gaps
 from pycrop.weather.arguments import ALTITUDES, LATITUDES, number
 from pycrop.weather.checks import check_units, faults
 from pycrop.weather.days import Days
 from pycrop.weather.derivation import Derivation
 from pycrop.weather.fao56 import Array
+from pycrop.weather.formats import parse_stics
 from pycrop.weather.record import Options, Record, read_record
 from pycrop.weather.series import COLUMNS, REQUIRED, Origin, Weather
 from pycrop.weather.site import Site
@@ -86,7 +88,7 @@ def read_weather(
     notes = [note for record in records for note in record.notes]
     start, values, origin = _merge(records)
     for record in records:
-        check_units(record, site.latitude)
+        check_units(record, site.latitude if derive else None)
         if (found := faults(record)) and derive:
             raise WeatherError(found[0])
         notes += found
@@ -112,6 +114,18 @@ def read_weather(
         altitude=site.altitude,
         **{column: values[column] for column in COLUMNS},
     )
+    weather._origin = origin
+    return weather
+
+
+def read_stics_year(path: Path) -> Weather:
+    """Read a yearly file of a STICS workspace as written. A bad value is an error only once its day is simulated."""
+    try:
+        record = read_record(parse_stics(read_text(path), path.name), Options())
+    except InputError as error:
+        raise WeatherError(str(error)) from None
+    start, values, origin = _merge([record])
+    weather = Weather(start, source=path.name, notes=(), latitude=None, altitude=None, **values)
     weather._origin = origin
     return weather
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pycrop.errors import WeatherError
-from pycrop.tabular import Table, date_column, dates_from_parts, number_column, words
+from pycrop.tabular import Table, date_column, dates_from_parts, is_missing, number_column, words
 from pycrop.tabular.dates import Dates
 from pycrop.weather import fao56
 from pycrop.weather.arguments import number
@@ -16,7 +17,7 @@ from pycrop.weather.fao56 import Array
 from pycrop.weather.formats import Layout
 from pycrop.weather.headers import Heading, header_place, identify
 from pycrop.weather.site import Site, known
-from pycrop.weather.units import QUANTITIES, UNITS, Unit
+from pycrop.weather.units import QUANTITIES, UNITS, Unit, find_unit
 
 _NEGATIVE_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -32768)
 _POSITIVE_CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 32767)
@@ -47,6 +48,11 @@ class Record:
     values: dict[str, Array]  # in pycrop's units
     notes: list[str]
 
+    @property
+    def day_of_year(self) -> fao56.DayNumbers:
+        """The day of the year of each row."""
+        return np.asarray(self.dates - self.dates.astype("datetime64[Y]"), dtype=np.int64) + 1
+
 
 def read_record(layout: Layout, options: Options) -> Record:
     """Parse the columns of a table that are weather."""
@@ -59,8 +65,10 @@ def read_record(layout: Layout, options: Options) -> Record:
     if not table.rows:
         raise WeatherError(f"{table.source}: there are no days under the header")
     record = Record(table, site, _dates(table, headings, options.dayfirst), headings, {}, {}, list(table.notes))
+    if layout.exact_day_of_year:
+        _check_day_of_year(record)
     for quantity in (name for name in QUANTITIES if name in headings):
-        heading = headings[quantity]
+        heading = headings[quantity] = _with_unit_of_cells(table, headings[quantity])
         unit = heading.unit or UNITS[quantity][0]
         written = record.written[quantity] = _numbers(table, heading, unit, options.missing)
         with np.errstate(over="ignore"):
@@ -114,6 +122,31 @@ def _dates(table: Table, headings: dict[str, Heading], dayfirst: bool | None) ->
 def _exceeds_a_month(table: Table, day: int) -> bool:
     """Tell whether a "day" beside a month counts through the year."""
     return bool(np.mean(number_column(table, day) > 31) > 0.2)
+
+
+def _check_day_of_year(record: Record) -> None:
+    written = number_column(record.table, record.headings["day_of_year"].index)
+    wrong = written != record.day_of_year
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise WeatherError(
+            f"{record.table.place(row)}: {record.dates[row]} is day {record.day_of_year[row]} of its year, "
+            f"not day {written[row]:g}"
+        )
+
+
+def _with_unit_of_cells(table: Table, heading: Heading) -> Heading:
+    """Take the unit off cells such as "12.5 mm", if that is how the column starts and the header does not differ."""
+    cells = table.column(heading.index)
+    first = next((cell for cell in cells if not is_missing(cell)), "")
+    found = re.fullmatch(r"[-+\u2212]?[\d.,]{1,20}\s?([^\d\s.,].{0,20})", first) if isinstance(first, str) else None
+    unit = find_unit(heading.meaning, found[1]) if found else None
+    if found is None or unit is None or heading.unit not in (None, unit):
+        return heading
+    for row, cell in zip(table.rows, cells, strict=True):
+        if isinstance(cell, str) and cell.endswith(found[1]):
+            row[heading.index] = cell.removesuffix(found[1]).strip()
+    return replace(heading, unit=unit)
 
 
 def _numbers(table: Table, heading: Heading, unit: Unit, missing: Sequence[float | str]) -> Array:

@@ -137,7 +137,8 @@ class Weather:
         current: dict[str, Any] = {
             name: getattr(self, name) for name in ("start", "source", "notes", "latitude", "altitude")
         }
-        changed = Weather(**(current | {name: self[name] for name in COLUMNS} | changes))
+        current |= {name: self[name] for name in COLUMNS}
+        changed = Weather(**(current | changes))
         if (changed.start, len(changed), changed.source) == (self.start, len(self), self.source):
             changed._origin = self._origin
         return changed

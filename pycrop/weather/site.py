@@ -18,6 +18,7 @@ _LATITUDE = re.compile(
     r"(?: ?(?:[°º]|deg(?:rees)?)? ?(?P<after>N|S|north|south|nord|sud)\b)?",
     re.IGNORECASE,
 )
+_THOUSANDS = re.compile(r",(?=\d{3}$)")
 _ALTITUDE = re.compile(
     rf"\b(?:altitude|alt|elevation|elev)(?: from MERRA[^=]{{0,99}})?{_LINK}(?P<value>{_NUMBER})", re.IGNORECASE
 )
@@ -72,9 +73,10 @@ def site_in(text: str, source: str) -> Site:
         size = abs(degrees) + _float(found["minutes"] or "0") / 60 + _float(seconds) / 3600
         south = found["degrees"].startswith("-") or (found["before"] or found["after"] or "").lower().startswith("s")
         site.latitude = known(-size if south else size)
-    if (found := _ALTITUDE.search(text)) and (altitude := known(_float(found["value"]))) is not None:
-        in_feet = re.search(r"\b(ft|feet)\b", found[0] + " " + text[found.end() :][:5], re.IGNORECASE)
-        site.altitude = altitude * 0.3048 if in_feet else altitude
+    if found := _ALTITUDE.search(text):
+        site.altitude = known(_float(_THOUSANDS.sub("", found["value"])))
+        if site.altitude and re.search(r"\b(ft|feet)\b", f"{found[0]} {text[found.end() :][:5]}", re.IGNORECASE):
+            site.altitude *= 0.3048
     return site
 
 

@@ -36,7 +36,7 @@ class Unit:
 
 _DAILY = "(?:(?:per|par)?(?:d|day|j|jour|tag|dia)1?)?"
 _AREA = "(?:(?:per)?(?:m2|mm|sqm))?"
-_DEGREES = "(?:a?o|a|deg|degs|degrees?|degres?|grad)?"  # the a is what a wrong code page makes of the degree sign
+_DEGREES = "(?:o|deg|degs|degrees?|degres?|grad)?"
 _TENTHS = "(?:01|110|tenths?(?:of)?)"
 _TEMPERATURE = (
     Unit("degC", f"{_DEGREES}(?:c|celsius|celcius|centigrade)|deg|degrees?"),
@@ -93,7 +93,8 @@ UNITS = {
 
 def find_unit(quantity: str, text: str) -> Unit | None:
     """Return the unit of a quantity that a text spells, if it spells one."""
-    spelt = "".join(words(text))
+    # A wrong code page puts a stray letter before ° and ², or in their place.
+    spelt = re.sub(r"[^a-z0-9%μ]", "", "".join(words(text.replace("Â", ""))))
     return next((unit for unit in UNITS[quantity] if re.fullmatch(f"(?:in|en)?(?:{unit.pattern})", spelt)), None)
 
 
