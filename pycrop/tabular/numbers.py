@@ -59,8 +59,10 @@ def number_column(table: Table, index: int, meanings: Mapping[str, float] | None
     for cell, text in texts.items():
         value = (meanings or {}).get(text.casefold(), math.nan if is_missing(text) else _number(text, decimal))
         if value is None or math.isinf(value):
+            row = cells.index(cell)
+            day = f" on {table.days[row]}" if len(table.days) else ""
             raise InputError(
-                f"{table.place(cells.index(cell))}: {table.header[index]} is {as_text(cell)[:_LONGEST]!r}; "
+                f"{table.place(row)}: {table.header[index]} is {as_text(cell)[:_LONGEST]!r}{day}; "
                 "expected a number, or NA"
             )
         values[cell] = value

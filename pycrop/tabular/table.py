@@ -31,6 +31,7 @@ class Table:
     preamble: list[str] = field(default_factory=list)  # the lines above the header
     units: list[str] = field(default_factory=list)  # a row of text under the header, if there is one
     notes: list[str] = field(default_factory=list)  # what was skipped or assumed
+    days: Sequence[object] = ()  # the date of each row, for messages, once the reader knows them
     line_word: str = "line"
     decimal: str | None = None  # the decimal mark, if the user stated it
     epoch: dt.date = dt.date(1899, 12, 30)  # day 0 of a spreadsheet's serial dates

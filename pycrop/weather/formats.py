@@ -13,13 +13,11 @@ from pycrop.errors import WeatherError
 from pycrop.tabular import Cell, Table, number_column, words
 from pycrop.tabular.dates import full_years
 from pycrop.tabular.table import assemble, is_value
+from pycrop.weather.series import COLUMNS
 from pycrop.weather.site import Site, known, labelled, setting, site_in
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)"
-_STICS_HEADER = (
-    "station;year;month;day;day of year;tmin (degC);tmax (degC);radiation (MJ/m2);pet (mm);rain (mm);wind (m/s);"
-    "vapour pressure (hPa);co2 (ppm)"
-)
+_STICS_HEADER = ("station", "year", "month", "day", "day of year", *COLUMNS)
 _STICS_DATE = re.compile(r"\d{4}(?:\.0)?(?: \d{1,3}(?:\.0)?){3}")
 _CABO_HEADER = "station;year;day of year;{};tmin (degC);tmax (degC);vapour pressure (kPa);wind (m/s);rain (mm)"
 _CABO_SITE = re.compile(rf"{_NUMBER}(?:\s+{_NUMBER}){{4}}")
@@ -84,14 +82,14 @@ def _is_stics_row(fields: list[str]) -> bool:
 
 def parse_stics(text: str, source: str) -> Layout:
     """Read a yearly file of STICS: 13 fields a day, and no header."""
-    table = Table(source, _STICS_HEADER.split(";"), 0)
+    table = Table(source, list(_STICS_HEADER), 0, units=[""] * 5 + [unit for unit, *_ in COLUMNS.values()])
     for number, line in _numbered(text, "#"):
         fields = _stics_fields(line)
         if not any(fields) or (not table.rows and sum(map(is_value, fields)) < 4):
             continue  # a title
         if len(fields) != 13:
             raise WeatherError(
-                f"{source}, line {number}: there are {len(fields)} fields; expected 13: {', '.join(table.header)}"
+                f"{source}, line {number}: it has {len(fields)} fields; expected 13: {', '.join(table.header)}"
             )
         table.rows.append(list(fields))
         table.lines.append(number)
@@ -185,13 +183,16 @@ def _fixed_table(source: str, line: int, header: str, rows: list[tuple[int, str]
         fields = list(re.finditer(r"\S+", row))
         texts = [re.sub(r"(?<=[\d.])[A-Za-z]$", "", found[0]) for found in fields]  # a letter flags an estimate
         cells: list[Cell] = list(texts[: len(names)])
-        middles = [(found.start() + found.end() - 1) // 2 for found in fields]
-        columns = [owner[middle] for middle in middles if middle < len(owner)]
-        complete = len(cells) == len(names) and all(re.fullmatch(_NUMBER, text) for text in texts[1 : len(names)])
-        if aligned and len(set(columns)) == len(columns) and (not complete or fields[0].end() == ends[0]):
+        within = [found for found in fields if found.start() < ends[-1]]  # the rest is a remark
+        columns = [owner[found.start()] for found in within]
+        fits = len(set(columns)) == len(columns) and all(
+            found.end() <= ends[column] + 1 for found, column in zip(within, columns, strict=True)
+        )
+        full = len(cells) == len(names) and all(re.fullmatch(_NUMBER, text) for text in texts[1 : len(names)])
+        if aligned and fits and columns[:1] == [0]:
             placed = dict(zip(columns, texts, strict=False))
             cells = [placed.get(column, "") for column in range(len(names))]
-        elif aligned and not complete:
+        elif aligned and not full:
             raise WeatherError(f"{source}, line {number}: the values are not under the column names of line {line}")
         table.rows.append(cells)
         table.lines.append(number)

@@ -193,7 +193,8 @@ def _merge(records: list[Record]) -> tuple[dt.date, dict[str, Array], Origin]:
         earlier = names[files[first]] if files[first] != files[second] else records[files[first]].table.line_word
         hint = "; expected one row a day, of one station" if np.mean(steps == 0) > 0.3 else ""
         raise WeatherError(
-            f"{names[files[second]]} {lines[second]}: {dates[second]} is a duplicate of {earlier} {lines[first]}{hint}"
+            f"{names[files[second]]} {lines[second]}: {dates[second]} is there twice, "
+            f"a duplicate of {earlier} {lines[first]}{hint}"
         )
     if len(steps) > 2 and steps.min() > 1:
         raise WeatherError(

@@ -65,6 +65,7 @@ def read_record(layout: Layout, options: Options) -> Record:
     if not table.rows:
         raise WeatherError(f"{table.source}: there are no days under the header")
     record = Record(table, site, _dates(table, headings, options.dayfirst), headings, {}, {}, list(table.notes))
+    table.days = record.dates.tolist()
     if layout.exact_day_of_year:
         _check_day_of_year(record)
     for quantity in (name for name in QUANTITIES if name in headings):

@@ -12,7 +12,7 @@ from pycrop.tabular import words
 _NUMBER = r"[-+]?\d{1,5}(?:[.,]\d+)?"
 _LINK = r"\.?(?: ?[(\[][^()\[\]]{0,20}[)\]])?[\s=:;,\"']{0,12}"
 _LATITUDE = re.compile(
-    rf"\blat(?:itude)?{_LINK}(?P<before>[NS] ?)?(?P<degrees>{_NUMBER})"
+    rf"\blat(?:itude)?(?: ?[,/] ?lon(?:g|gitude)?(?=\s?[:=]))?{_LINK}(?P<before>[NS] ?)?(?P<degrees>{_NUMBER})"
     r"(?:(?:[°º] ?| )(?P<minutes>[0-5]?\d(?:\.\d+)?)"
     r"(?:['\u2032] ?(?:(?P<seconds>[\d.]{1,6})(?:\"|''|\u2033))?|(?= ?[NS]\b)))?"
     r"(?: ?(?:[°º]|deg(?:rees)?)? ?(?P<after>N|S|north|south|nord|sud)\b)?",

@@ -158,7 +158,7 @@ def test_the_user_names_columns_units_and_codes(read):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (with_line(5, "2003-11-21,1,5,3,0"), {}, "line 5: 2003-11-21 is a duplicate of line 3"),
+        (with_line(5, "2003-11-21,1,5,3,0"), {}, "line 5: 2003-11-21 is there twice, a duplicate of line 3"),
         (with_line(5, "2003-11-23,6,5,3,0"), {}, r"line 5: tmin \(6\) is above tmax \(5\) on 2003-11-23"),
         (with_line(5, "2003-11-23,1,5,3,-2"), {}, "line 5: rain is -2 on 2003-11-23"),
         (with_line(5, "2003-11-31,1,5,3,0"), {}, "line 5: '2003-11-31' is not a date"),
