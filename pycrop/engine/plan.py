@@ -22,7 +22,6 @@ from pycrop.weather.series import Weather
 # The tables after the seasons, in the order in which the kernel expects them.
 PARAMETER_TABLES = ("site", "soil", "general", "initial_soil", "crop", "management", "initial_crop")
 LOOSENING_ROOM = 56  # cm that tillage may add to the soil
-CARRIED_COHORTS = 2200  # days of living roots that a perennial keeps apart; older ones are merged
 ESTABLISHED_EXCEPT = (None, "none", "sowing")
 
 
@@ -160,7 +159,7 @@ class Plan:
         return (
             self.plants,
             2 if any(crop["two_root_classes"] for crop in crops) else 1,
-            min(self.season_ends[-1], longest_season + carried * CARRIED_COHORTS),
+            min(self.season_ends[-1], REGISTRY.sizes["max_root_cohorts"] if carried else longest_season),
             self.depth + 1 + loosened * (LOOSENING_ROOM - 1),
         )
 

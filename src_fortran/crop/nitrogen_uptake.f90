@@ -1,0 +1,166 @@
+!> Nitrogen from the soil and the air, and where it goes in the plant.
+module pycrop_nitrogen_uptake
+   use pycrop_constants, only: negligible, shaded, sunlit, tissue_carbon, wp
+   use pycrop_maths, only: layer_of, ratio, unit_clip
+   use pycrop_plant, only: is_unharvested
+   use pycrop_types, only: emergence, filling, general_parameters, maturity, max_layers, plant_state, soil_layers
+   use pycrop_vectors, only: total
+   implicit none (type, external)
+   private
+   public :: offer_nitrogen, acquire_nitrogen, fill_grain_nitrogen, partition_nitrogen
+
+contains
+
+   !> What each layer can give: the lesser of what convection and diffusion bring and what the roots can absorb.
+   pure subroutine offer_nitrogen(plant, layers, general, offer)
+      type(plant_state), intent(inout) :: plant
+      type(soil_layers), intent(in) :: layers
+      type(general_parameters), intent(in) :: general
+      real(wp), intent(inout) :: offer(max_layers)  !< kg/ha/d. Below a front that has receded it keeps its old values
+      real(wp), dimension(layer_of(plant%roots%root_depth)) :: by_transport
+      real(wp) :: mineral, per_water, density, transport, concentration, absorption
+      integer :: z
+
+      associate (crop => plant%crop, profile => plant%root_layers, share => plant%ground_share, r => plant%roots)
+         do z = 1, size(by_transport)
+            mineral = layers%nitrate(z) + layers%ammonium(z)
+            per_water = 1/max(layers%water(z), negligible)
+            density = general%optimal_root_density*profile%relative(z)
+            transport = (share(sunlit)*profile%uptake(z, sunlit) + share(shaded)*profile%uptake(z, shaded))*per_water &
+               + 7.09_wp*general%nitrate_diffusion*max(0.0_wp, layers%water(z) - layers%wilting(z))*layers%per_available(z) &
+               *sqrt(density)
+            transport = min(mineral, transport*mineral)
+            concentration = (1e6_wp/140)*mineral*per_water  ! umol/L
+            absorption = 33.6_wp*density*concentration &
+               *(crop%high_affinity_rate*(crop%low_affinity_constant + concentration) &
+               + crop%low_affinity_rate*(crop%high_affinity_constant + concentration)) &
+               /((crop%high_affinity_constant + concentration)*(crop%low_affinity_constant + concentration))
+            offer(z) = min(transport, absorption)
+            by_transport(z) = merge(transport, 0.0_wp, transport < absorption)
+         end do
+         r%soil_limited_supply = total(by_transport)
+         r%root_limited_supply = total(offer(:size(by_transport))) - r%soil_limited_supply
+      end associate
+   end subroutine offer_nitrogen
+
+   !> Fixation comes first. The soil gives the rest, and loses it at once.
+   pure subroutine acquire_nitrogen(plant, part, layers, general, offer, removed)
+      type(plant_state), intent(inout) :: plant
+      integer, intent(in) :: part
+      type(soil_layers), intent(inout) :: layers
+      type(general_parameters), intent(in) :: general
+      real(wp), intent(in) :: offer(max_layers)
+      real(wp), intent(out) :: removed  !< From the soil, kg/ha
+      real(wp), dimension(layer_of(plant%roots%deepest_root_depth) + 1) :: taken
+      real(wp) :: supply, mineral, left
+      integer :: z
+
+      associate (s => plant%shoots(part), r => plant%roots, share => plant%ground_share(part))
+         call fix_nitrogen(plant, part, general)
+         supply = r%soil_limited_supply + r%root_limited_supply
+         taken = offer(:size(taken))*(share*unit_clip(ratio(s%nitrogen_demand - s%fixation, share*supply)))
+         call allocate_nitrogen(plant, part, total(taken) + s%fixation)
+         removed = 0
+         if (s%nitrogen_uptake <= 0) return
+         do z = 1, size(taken)
+            mineral = layers%nitrate(z) + layers%ammonium(z)
+            taken(z) = merge(taken(z), 0.0_wp, mineral > 1e-30_wp)
+            left = 1 - taken(z)/max(mineral, 1e-30_wp)
+            layers%nitrate(z) = left*layers%nitrate(z)
+            layers%ammonium(z) = left*layers%ammonium(z)
+         end do
+         removed = total(taken)
+      end associate
+   end subroutine acquire_nitrogen
+
+   pure subroutine fix_nitrogen(plant, part, general)
+      type(plant_state), intent(inout) :: plant
+      integer, intent(in) :: part
+      type(general_parameters), intent(in) :: general
+
+      associate (s => plant%shoots(part), share => plant%ground_share(part))
+         s%fixation = 0
+         if (plant%crop%legume .and. general%nodule_fixation) then
+            s%fixation = min(share*s%possible_fixation, s%nitrogen_demand)
+         else if (plant%crop%legume) then
+            s%fixation = share*10*s%critical_slope*s%growth
+         end if
+         if (general%grassland_forecast_mode .and. general%sward_legumes) then
+            s%fixation = s%fixation + general%sward_legume_share*10*s%critical_slope*s%growth
+         end if
+         s%fixed_nitrogen = s%fixed_nitrogen + s%fixation
+         s%total_fixation = s%total_fixation + s%fixation
+      end associate
+   end subroutine fix_nitrogen
+
+   !> Perennial organs first, then roots, then shoots, each up to its demand.
+   pure subroutine allocate_nitrogen(plant, part, acquired)
+      type(plant_state), intent(inout) :: plant
+      integer, intent(in) :: part
+      real(wp), intent(in) :: acquired
+      real(wp) :: to_roots, kept
+
+      associate (s => plant%shoots(part))
+         s%perennial_supply = min(acquired, s%perennial_nitrogen_demand)
+         to_roots = min(acquired - s%perennial_supply, s%root_nitrogen_demand)
+         s%shoot_supply = min(acquired - s%perennial_supply - to_roots, s%shoot_nitrogen_demand)
+         kept = s%perennial_supply + to_roots + s%shoot_supply
+         s%nitrogen = s%nitrogen + s%shoot_supply
+         plant%roots%root_nitrogen = plant%roots%root_nitrogen + to_roots
+         s%perennial_nitrogen = s%perennial_nitrogen + s%perennial_supply
+         if (plant%crop%perennial_reserves) s%perennial_reserve_nitrogen = s%perennial_reserve_nitrogen &
+            + s%perennial_supply*merge(plant%crop%perennial_nitrogen_reserve_share, 1.0_wp, s%builds_structure)
+         s%nitrogen_uptake = kept - s%fixation
+         s%fixed_share = ratio(s%fixation, kept + s%remobilised_nitrogen)
+         s%total_shoot_supply = s%total_shoot_supply + s%shoot_supply
+         s%total_root_supply = s%total_root_supply + to_roots
+         s%total_perennial_supply = s%total_perennial_supply + s%perennial_supply
+         s%total_nitrogen_acquired = s%total_nitrogen_acquired + kept
+         s%total_nitrogen_uptake = s%total_nitrogen_uptake + s%nitrogen_uptake
+         plant%ledger%uptake = plant%ledger%uptake + s%nitrogen_uptake
+         plant%ledger%fixation = plant%ledger%fixation + s%fixation
+      end associate
+   end subroutine allocate_nitrogen
+
+   !> The grain's share of the shoots' N rises day by day, and catches up after days without filling.
+   pure subroutine fill_grain_nitrogen(plant, day)
+      type(plant_state), intent(inout) :: plant
+      integer, intent(in) :: day
+
+      associate (s => plant%shoots(plant%whole), h => plant%harvest, on => plant%development%on, crop => plant%crop)
+         if (on(filling) <= 0 .or. day <= on(filling) .or. .not. is_unharvested(plant, day) .or. abs(s%grain) < negligible) return
+         plant%shoots(:2)%grain = s%grain
+         h%nitrogen_ramp = crop%nitrogen_harvest_index_rate*(day - on(filling) + 1)
+         if (on(maturity) /= 0 .and. day /= on(maturity)) return
+         if (s%grain_growth > 0) h%grain_nitrogen_stock = h%grain_nitrogen_stock &
+            + h%nitrogen_ramp*s%nitrogen - h%previous_nitrogen_ramp*s%previous_nitrogen
+         h%grain_nitrogen_stock = h%grain_nitrogen_stock - 0.1_wp*s%grain_mass*s%frozen_grains*h%grain_nitrogen_percent
+         h%nitrogen_ramp = ratio(h%grain_nitrogen_stock, s%nitrogen)
+         if (h%nitrogen_ramp > crop%max_nitrogen_harvest_index) then
+            h%nitrogen_ramp = crop%max_nitrogen_harvest_index
+            h%grain_nitrogen_stock = h%nitrogen_ramp*s%nitrogen
+         end if
+         h%grain_nitrogen_percent = 10*h%grain_nitrogen_stock/s%grain
+      end associate
+   end subroutine fill_grain_nitrogen
+
+   !> With perennial organs, new leaves and stems take structural N; the rest is reserve.
+   pure subroutine partition_nitrogen(plant, part)
+      type(plant_state), intent(inout) :: plant
+      integer, intent(in) :: part
+      real(wp) :: leaves, stems, built
+
+      associate (s => plant%shoots(part), crop => plant%crop)
+         s%vegetative_nitrogen = s%nitrogen - plant%ground_share(part)*plant%harvest%grain_nitrogen_stock
+         if (.not. crop%perennial_reserves .or. plant%development%on(emergence) == 0 .or. s%nitrogen_nutrition_index <= 0) return
+         leaves = tissue_carbon*max(s%leaf_gain, 0.0_wp)*s%nitrogen_nutrition_index/crop%dead_leaf_cn
+         stems = tissue_carbon*max(s%stem_gain, 0.0_wp)*s%nitrogen_nutrition_index/crop%dead_stem_cn
+         built = min(leaves + stems, s%shoot_supply + s%remobilised_nitrogen, s%vegetative_nitrogen - s%structural_nitrogen)
+         s%leaf_nitrogen = s%leaf_nitrogen + min(leaves, built)
+         s%stem_nitrogen = s%stem_nitrogen + max(built - leaves, 0.0_wp)
+         s%structural_nitrogen = s%structural_nitrogen + built
+         s%reserve_nitrogen = s%vegetative_nitrogen - s%structural_nitrogen
+      end associate
+   end subroutine partition_nitrogen
+
+end module pycrop_nitrogen_uptake
