@@ -65,9 +65,10 @@ def test_sti_files_hold_the_days_of_each_usm(files, out):
 
 def test_scientific_output_keeps_small_values(files, out):
     files.general(codeoutscient=1)
+    files.soil(codenitrif=1, codedenit=1)
     run(files, out, "--usm", "wheat", "--format", "sti", "--outputs", "em_N2O")
     daily = pycrop.simulate(pycrop.load(files, usm="wheat"), ["em_N2O"]).daily
-    assert 0 < daily["em_N2O"].median() < 0.01
+    assert 0 < daily["em_N2O"].quantile(0.9) < 0.1
     np.testing.assert_allclose(read_sti(out / "mod_swheat.sti")["em_N2O"], daily["em_N2O"], rtol=1e-6)
 
 

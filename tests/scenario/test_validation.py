@@ -85,6 +85,7 @@ def test_a_parameter_is_active_only_under_active_options(rotation, wheat, season
         ),
         ({"codepaillage": 2, "ressuite": "whole_crop"}, "cannot lie on plastic"),
         ({"codrecolte": 5, "vitprophuile": None}, "vitprophuile is missing"),
+        ({"vlaimax": None}, "vlaimax is missing or -999; codelaitr = 1"),
         ({"stade0": "flo"}, "stade0 is flo; expected one of snu, plt, dor"),
         ({"stade0": "lev"}, "zrac0 is 0; expected more than 0, as stade0 = lev"),
         ({"stade0": "lev", "zrac0": 10}, r"densinitial\(1\) is 0; expected more than 0 in some horizon"),

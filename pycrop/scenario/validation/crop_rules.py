@@ -30,6 +30,7 @@ _NEEDS = (
     (("harvest_rule", "water"), _DRYING),
     (("harvest_rule", "sugar"), (*_DRYING, "sugar_rate")),
     (("harvest_rule", "oil"), (*_DRYING, "oil_rate")),
+    (("uses_ground_cover", False), ("leaf_inflexion", "leaf_nitrogen_sensitivity")),
     (("seedling_frost", True), ("phyllochron",)),
     (("hourly_budbreak", True), ("budbreak_base_temperature", "budbreak_max_temperature")),
     (("sowing_decision", True), ("drill_wetness_depth",)),

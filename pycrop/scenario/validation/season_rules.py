@@ -101,7 +101,7 @@ def check_operation(view: View, crop: Crop, event: Event) -> None:
         case Cut():
             _check_cut(view, crop, event)
         case Thinning() if not view["fruit_thinning"]:
-            view.remark(f"{view.state('fruit_thinning')}, so the thinnings are not applied")
+            raise InputError(f"{view.state('fruit_thinning')}, but thinnings are given; switch it on, or remove them")
 
 
 def _check_amendment(view: View, crop: Crop, event: Amendment) -> None:
