@@ -109,7 +109,8 @@ def read_series(given: Any, origin: Origin, latitude: float | None, options: Map
         given = [origin.file(name) for name in given]
     elif not hasattr(given, "columns"):
         raise InputError(f"the weather is {given!r}; expected the name of a file, in quotes")
-    return weathers.read_weather(given, **({"latitude": latitude} | dict(options)))
+    arguments: dict[str, Any] = {"latitude": latitude, **options}
+    return weathers.read_weather(given, **arguments)
 
 
 def _series(file: RotationFile, origin: Origin, latitude: float | None) -> Weather:
