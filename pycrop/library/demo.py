@@ -7,7 +7,7 @@ from pycrop.scenario.scenario import Scenario
 
 
 def demo_scenario(years: int = 30, seed: int = 1) -> Scenario:
-    """Return a five-year rotation of wheat, mustard, maize, pea, rapeseed and barley, under generated weather.
+    """Return a five-year rotation of wheat, mustard, maize, pea, barley and sunflower, under generated weather.
 
     It needs no file and no network. `seed` picks the weather.
     """

@@ -56,7 +56,7 @@ class SeasonMaker:
             soil=self._soil,
             initial_soil=self._initial_soil,
             link="fresh" if first else "continued",
-            two_years=stand.kind != "perennial",  # With two, STICS does not force the harvest of a perennial.
+            two_years=not crops[0].parameters["perennial"],  # With two, the harvest of a perennial is not forced.
             source=self._origin.label(stand.place),
             **self._surrounding(stand),
         )
@@ -115,7 +115,7 @@ def _destruction(stand: Stand, plant: Plant, span: Span) -> int | None:
     """Return the day on which what outlives a harvest is destroyed, in the stand's last season."""
     if stand.destruction and (day := stand.destruction.last_until(span.end)) > span.start - (stand.kind == "forage"):
         return day
-    return span.end if stand.kind != "annual" or plant.crop.management["picked"] else None
+    return span.end if plant.crop.parameters["perennial"] or plant.crop.management["picked"] else None
 
 
 def _cold_days(crop: Crop, start: int) -> dict[str, int]:

@@ -134,6 +134,11 @@ def _cropped(entry: Entry, place: str, origin: Origin, scopes: Scopes, own: list
     initial = {} if kind == "forage" and not entry.established else crop.established
     first_year = {**initial, **crop.first_year, **(crop.intercrop if entry.companion else {})}
     plants = [_plant(crop, name, first_year, settings, entry.harvest, origin.label(place))]
+    if entry.years > 1 and plants[0].crop.parameters["dormancy_model"] in ("richardson", "bidabe"):
+        origin.notes.append(
+            f"after its first year, {name} counts winter chill only from the end of the season before, "
+            "which can delay budbreak by some weeks"
+        )
     if entry.companion:
         plants.append(_companion(entry, f"{place}.companion", origin, scopes))
     later = (
@@ -168,7 +173,7 @@ def _last_day(entry: Entry, crop: library.LibraryCrop, kind: Kind) -> YearDay:
     if kind == "annual" and entry.harvest and entry.destruction:
         raise InputError("give either harvest or destruction, not both")
     if kind == "annual" and entry.years > 2:
-        raise InputError(f"years is {entry.years}, but {crop.name} is an annual; repeat the entry instead")
+        raise InputError(f"years is {entry.years}, but {crop.name} is grown for one season; repeat the entry instead")
     last = entry.harvest if kind == "perennial" else entry.harvest or entry.destruction
     if last is None:
         key = "destruction" if crop.kind in ("cover", "forage") else "harvest"

@@ -96,7 +96,7 @@ def sides(stands: Sequence[Stand], origin: Origin, *, southern: bool) -> dict[in
 
 def _check_overlap(previous: Turn, turn: Turn, origin: Origin) -> None:
     sowing, before = turn.stand.sowing, previous.stand
-    if sowing is None or before.kind == "fallow":
+    if sowing is None or before.kind == "fallow" or (before is turn.stand and before.kind != "annual"):
         return
     missed = sowing.last_until(previous.end)
     if missed > max(previous.end - OVERLAP_DAYS, previous.start):
