@@ -30,18 +30,18 @@ def test_new_writes_a_field_that_runs_and_never_overwrites_it(tmp_path):
 
 
 def test_convert_writes_once(tmp_path):
-    pycrop_command("new", tmp_path / "field")
-    arguments = ("convert", tmp_path / "field", "--out", tmp_path / "listed")
+    (tmp_path / "field.toml").write_text(
+        'format = 1\nstart = 2001\nyears = 1\nsoil = "loam"\nrotation = []\nweather.climate = "oceanic"'
+    )
+    arguments = ("convert", tmp_path / "field.toml", "--out", tmp_path / "listed")
     assert [pycrop_command(*arguments).exit_code for _ in range(2)] == [0, 2]
     assert sorted(path.name for path in (tmp_path / "listed").iterdir()) == ["scenario.toml", "weather.csv"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_what_is_listed_can_be_described(kind):
-    lines = pycrop_command("list", kind).stdout.splitlines()
-    for line in (lines[1], lines[-1]):
-        name = line.split()[kind == "varieties"]
-        assert pycrop_command("describe", name).stdout.startswith(name) or name == "standard"
+    name = pycrop_command("list", kind).stdout.splitlines()[-1].split()[kind == "varieties"]
+    assert pycrop_command("describe", name).stdout.startswith(f"{name}: ")
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ def test_every_crop_grows_to_a_plausible_leaf_area_and_yield(name):
     if crop.kind in ("forage", "perennial"):
         seasons = seasons.iloc[1:]  # The first year establishes it.
     if crop.parameters["uses_ground_cover"]:
-        assert 0.5 < result.daily["ground_cover"].max() <= 1
+        assert 0.3 < result.daily["ground_cover"].max() <= 1  # STICS's own lettuce reaches 0.32.
     else:
         assert 0.5 < seasons["max_lai"].mean() < 10
     if crop.kind == "cover" or name == "fescue":

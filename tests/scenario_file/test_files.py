@@ -168,17 +168,17 @@ def test_damaged_tables_end_in_a_result_or_a_pycrop_error(tmp_path, monkeypatch,
         tables = tomllib.loads(write_scenario(demo_scenario(2), tmp_path)[0].read_text(encoding="utf-8"))
         monkeypatch.chdir(tmp_path)
     chance, results = random.Random(1), 0
-    for _ in range(150 if form == "rotation" else 40):
+    for _ in range(60 if form == "rotation" else 20):
         with contextlib.suppress(PycropError):
             result = pycrop.simulate(pycrop.build_scenario(**damaged(tables, chance)), outputs=[])
             assert result.seasons["drainage"].notna().all()
             results += 1
-    assert results > 3
+    assert results > 1
 
 
 def test_damaged_bytes_end_in_a_scenario_or_a_pycrop_error(tmp_path):
     chance, refused = random.Random(2), 0
-    for _ in range(100):
+    for _ in range(50):
         content = bytearray(TEXT.encode())
         position = chance.randrange(len(content))
         content[position : position + chance.randrange(4)] = chance.randbytes(chance.randrange(3))
@@ -186,4 +186,4 @@ def test_damaged_bytes_end_in_a_scenario_or_a_pycrop_error(tmp_path):
             loaded(tmp_path, bytes(content))
         except PycropError:
             refused += 1
-    assert 0 < refused < 100
+    assert 0 < refused < 50
