@@ -1,6 +1,6 @@
 !> Interception of light, and its conversion to shoot biomass.
 module pycrop_growth
-   use pycrop_constants, only: wp
+   use pycrop_constants, only: negligible, wp
    use pycrop_maths, only: ratio
    use pycrop_plant, only: canopy_height, is_cut_down
    use pycrop_reserves, only: empty_shoot_pools, grow_with_one_reserve, grow_with_perennial_organs, &
@@ -190,9 +190,11 @@ contains
 
       factor = 1
       if (temperature > crop%growth_upper_optimum) then
-         factor = 1 - ((temperature - crop%growth_upper_optimum)/(crop%growth_max_temperature - crop%growth_upper_optimum))**2
+         factor = 1 - ((temperature - crop%growth_upper_optimum) &
+            /max(abs(crop%growth_max_temperature - crop%growth_upper_optimum), negligible))**2
       else if (temperature < crop%growth_lower_optimum) then
-         factor = 1 - ((temperature - crop%growth_lower_optimum)/(crop%growth_min_temperature - crop%growth_lower_optimum))**2
+         factor = 1 - ((temperature - crop%growth_lower_optimum) &
+            /max(abs(crop%growth_min_temperature - crop%growth_lower_optimum), negligible))**2
       end if
       if (factor < 0) factor = 0.01_wp
    end function temperature_factor

@@ -157,6 +157,7 @@ contains
          s%temporary_reserve = old%temporary_reserve
          s%remobilised_biomass = old%remobilised_biomass
          s%nitrogen_free_growth = old%nitrogen_free_growth
+         s%fresh_harvest = old%fresh_harvest
          s%nitrogen_content = old%nitrogen_content
          plant%harvest%tuber_biomass = last%outcome%tuber_biomass
          r%dead_root_biomass = last%roots%dead_root_biomass

@@ -58,7 +58,7 @@ contains
          case (1)
             r%nodules = min(1.0_wp, r%nodules + crop%nodulation_rate*r%root_units*r%nodulation_allowed)
          case (2)
-            r%nodules = max(0.0_wp, r%nodules - r%peak_nodules*r%root_units/crop%nodule_decline_time)
+            r%nodules = max(0.0_wp, r%nodules - ratio(r%peak_nodules*r%root_units, crop%nodule_decline_time))
          case default
             r%nodules = 0
          end select

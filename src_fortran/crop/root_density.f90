@@ -3,10 +3,10 @@
 module pycrop_root_density
    use pycrop_constants, only: coarse, fine, negligible, sp, wp
    use pycrop_maths, only: layer_of, ramp, ratio
-   use pycrop_plant, only: competition
+   use pycrop_plant, only: competition, is_unharvested
    use pycrop_root_front, only: set_moisture_factors, strength_factor
    use pycrop_root_profile, only: sum_active_roots
-   use pycrop_types, only: conditions, emergence, general_parameters, germination, harvest, plant_state, &
+   use pycrop_types, only: conditions, emergence, general_parameters, germination, plant_state, &
       root_trophic_link_continuous, root_trophic_link_none, soil_layers
    use pycrop_vectors, only: exponentiate, total
    implicit none (type, external)
@@ -55,7 +55,7 @@ contains
       associate (r => plant%roots, d => plant%development, crop => plant%crop)
          r%root_growth = 0
          if (crop%exponential_roots .and. .not. d%established .and. d%on(emergence) == 0) return
-         if (.not. crop%perennial_reserves .and. d%on(harvest) > 0 .and. now%day >= d%on(harvest)) return
+         if (.not. crop%perennial_reserves .and. .not. is_unharvested(plant, now%day)) return
          if (r%root_depth <= 0) return
          zone = zone_of(plant, size(history, 1))
          call measure_ease(plant, layers, now%general, zone, ease)

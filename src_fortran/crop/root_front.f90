@@ -50,8 +50,6 @@ contains
             r%active_root_length = 0
             r%root_soil_factor = 0
             r%root_units = 0
-            r%dead_fine_root_length = 0
-            r%dead_coarse_root_length = 0
          end if
          r%deepest_root_depth = max(r%deepest_root_depth, r%root_depth)
          r%newest = r%carried + day

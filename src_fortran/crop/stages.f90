@@ -44,7 +44,6 @@ contains
       integer, intent(in) :: day
 
       associate (d => plant%development)
-         if (d%established .and. day == 1) return
          d%leaf_clock = 0
          if (.not. plant%crop%perennial) d%fruit_clock = 0
          if (.not. plant%management%mown) d%cut_clock = 0

@@ -1,9 +1,9 @@
 !> The crop's demand for water, its transpiration, and its stress from drought and waterlogging.
 module pycrop_water_uptake
-   use pycrop_constants, only: negligible, pi, sunlit, wp
+   use pycrop_constants, only: negligible, pi, sp, sunlit, waiting, wp
    use pycrop_maths, only: clip, layer_of, ratio
    use pycrop_plant, only: is_cut_down
-   use pycrop_types, only: conditions, plant_state, soil_layers
+   use pycrop_types, only: conditions, harvest, plant_state, soil_layers
    use pycrop_vectors, only: total
    implicit none (type, external)
    private
@@ -57,7 +57,9 @@ contains
          now%air%leaf_evaporation = c%wet_leaf_evaporation
          now%air%direct_evaporation = from_ground + c%wet_leaf_evaporation
          if (apices > 0) below = below*exp(-c%soil_extinction*apices)
+         ! Under an absurd leaf area this underflows in STICS's precision, which switches the dry soil's effect off.
          potential_direct = min(c%crop_evapotranspiration, below + c%wet_leaf_evaporation)
+         if (potential_direct < tiny(1.0_sp)*real(epsilon(1.0_sp), wp)) potential_direct = 0
          s%max_transpiration = c%crop_evapotranspiration
          if (potential_direct > 0) s%max_transpiration = max(0.0_wp, (c%crop_evapotranspiration - potential_direct) &
             *(now%general%dry_soil_advection + (1 - now%general%dry_soil_advection)*now%air%direct_evaporation/potential_direct))
@@ -72,6 +74,7 @@ contains
       logical :: is_idle
 
       is_idle = (plant%shoots(part)%leaf_area <= 0 .and. plant%canopy%ground_cover < negligible) .or. is_cut_down(plant, day) &
+         .or. (plant%development%on(harvest) == waiting .and. .not. plant%management%picked) &
          .or. plant%shoots(part)%max_transpiration <= 0
    end function is_idle
 

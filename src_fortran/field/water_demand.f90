@@ -9,7 +9,7 @@ module pycrop_water_demand
    use pycrop_radiation, only: net_radiation_at, set_albedo
    use pycrop_resistances, only: low_understorey, set_air_resistances, set_canopy_resistances, &
       transpire_potentially, wet_surface_energy
-   use pycrop_surface_water, only: dry_mulch, mulch_mass
+   use pycrop_surface_water, only: dry_mulch
    use pycrop_types, only: canopy_layer, evaporation_memory, failed_canopy_height, field_state
    use pycrop_vapour, only: air_heat, air_moisture, moisture_of
    use pycrop_water_uptake, only: demand_water
@@ -89,7 +89,7 @@ contains
       associate (plant => field%plants(1), soil => field%soil, water => field%soil%water, air => field%now%air, &
          pet => field%now%weather%pet)
          reaching = open_ground(field, plant%canopy%soil_extinction)
-         if (mulch_mass(soil) > 0) call dry_mulch(soil, pet*reaching*water%mulch_cover)
+         if (water%mulch_cover > 0) call dry_mulch(soil, pet*reaching*water%mulch_cover)
          air%potential_soil_evaporation = pet*reaching*(1 - covered_soil(field))
          call evaporate(soil, field%now%general, air%potential_soil_evaporation)
          if (field%bare) then

@@ -2,7 +2,7 @@
 module pycrop_water_supply
    use pycrop_constants, only: shaded, sunlit, wp
    use pycrop_intercrop, only: plant_at
-   use pycrop_surface_water, only: mulch_mass, run_off, wet_mulch
+   use pycrop_surface_water, only: run_off, wet_mulch
    use pycrop_types, only: fault_rain_lost, fault_snow_makes_water, fault_stale_mulch, field_state, &
       irrigation_placement_buried
    use pycrop_water_uptake, only: intercept_rain
@@ -84,7 +84,7 @@ contains
       associate (soil => field%soil, water => field%soil%water)
          call run_off(soil, field%now%general, field%schedule%stemflow)
          call wet_mulch(soil, field%now%general)
-         if (mulch_mass(soil) > 0) return
+         if (water%mulch_cover > 0) return
          if (field%now%compatible) then
             if (water%mulch_evaporation > 0.01_wp) field%fault_met(fault_stale_mulch) = .true.
          else

@@ -6,8 +6,8 @@ module pycrop_field_work
    use pycrop_residues, only: till, tillage_range
    use pycrop_schedule, only: note
    use pycrop_structure, only: compact, loosen
-   use pycrop_types, only: event_amendment, event_compaction, event_tillage, failed_soil_too_deep, field_state, &
-      harvest, sowing
+   use pycrop_types, only: event_amendment, event_compaction, event_tillage, failed_soil_too_deep, fault_reshaping, &
+      field_state, harvest, sowing
    implicit none (type, external)
    private
    public :: loosen_by_tillage, compact_by_traffic, spread_and_till
@@ -27,7 +27,8 @@ contains
          if (.not. m%tillage_loosens) return
          do row = first, field%schedule%due_count
             if (due(row)%kind /= event_tillage) cycle
-            call loosen(field%soil, field%now%general, m, due(row)%depth, room, fits)
+            call loosen(field%soil, field%now, m, due(row)%depth, room, fits)
+            field%fault_met(fault_reshaping) = field%now%compatible
             if (.not. fits) field%failure = failed_soil_too_deep
          end do
       end associate
@@ -51,7 +52,8 @@ contains
       real(wp), value :: depth, wetness_limit, density
 
       if (top_wetness(field%soil, depth) < wetness_limit) return
-      call compact(field%soil, field%now%general, density, merge(2, 1, field%plants(field%dominant)%management%compacts_two_horizons))
+      field%fault_met(fault_reshaping) = field%now%compatible
+      call compact(field%soil, field%now, density, merge(2, 1, field%plants(field%dominant)%management%compacts_two_horizons))
       call note(field, event_compaction, field%dominant, density)
    end subroutine drive
 

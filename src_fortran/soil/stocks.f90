@@ -56,6 +56,7 @@ contains
       stocks%active = total(humus(:soil%profile%depth))
       stocks%decaying_mulch = sum(residues(1, :surface_types))
       stocks%mulch_microbes = sum(microbes(1, :surface_types))
+      if (soil%tilth%reshaped) stocks%stranded = sum(residues(2:, :surface_types)) + sum(microbes(2:, :surface_types))
       do kind = surface_types + 1, residue_types
          last = soil%residues%deepest(kind)
          active = min(last, nint(soil%parameters%humus_depth))

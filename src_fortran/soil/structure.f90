@@ -4,8 +4,8 @@ module pycrop_structure
    use pycrop_constants, only: negligible, wp
    use pycrop_profile, only: derive_layers, shape_horizons
    use pycrop_stocks, only: carbon_stock, nitrogen_stock, water_stock
-   use pycrop_types, only: general_parameters, management_parameters, max_layers, max_organic_layers, residue_types, &
-      soil_layers, soil_state, surface_types
+   use pycrop_types, only: conditions, general_parameters, management_parameters, max_layers, max_organic_layers, &
+      residue_types, soil_layers, soil_state, surface_types
    use pycrop_vectors, only: total
    implicit none (type, external)
    private
@@ -16,6 +16,7 @@ module pycrop_structure
       integer :: old(2), new(2)
       integer :: depth  !< Of the soil before
       integer :: mixed  !< Horizons that a tillage makes uniform; 0 for a compaction
+      logical :: compatible
    end type reshaping
 
 contains
@@ -33,9 +34,9 @@ contains
    end subroutine note_original_structure
 
    !> A chisel loosens the first horizon, a plough the first two. `fits` is false if the soil would outgrow `room` layers.
-   pure subroutine loosen(soil, general, management, depth, room, fits)
+   pure subroutine loosen(soil, now, management, depth, room, fits)
       type(soil_state), intent(inout) :: soil
-      type(general_parameters), intent(in) :: general
+      type(conditions), intent(in) :: now
       type(management_parameters), intent(in) :: management
       real(wp), intent(in) :: depth  !< cm
       integer, intent(in) :: room
@@ -45,11 +46,11 @@ contains
       logical :: ploughed
       integer :: h
 
-      ploughed = depth > general%ploughing_depth
+      ploughed = depth > now%general%ploughing_depth
       associate (profile => soil%profile, active => soil%tilth%active_thickness, m => management)
          change = reshaping(profile%horizon_thickness(:2), profile%horizon_thickness(:2), profile%depth, &
-            min(merge(2, 1, ploughed), profile%horizons))
-         if (depth > general%chiselling_depth) then
+            min(merge(2, 1, ploughed), profile%horizons), now%compatible)
+         if (depth > now%general%chiselling_depth) then
             soil%parameters%soil_roughness = merge(m%ploughed_roughness, m%chiselled_roughness, ploughed)
             do h = 1, change%mixed
                loosened = min(profile%horizon_density(h), merge(m%ploughed_density, m%chiselled_density, ploughed))
@@ -60,12 +61,12 @@ contains
          end if
          fits = change%depth + sum(change%new - change%old) < room
       end associate
-      if (fits) call reshape_soil(soil, general, change)
+      if (fits) call reshape_soil(soil, now%general, change)
    end subroutine loosen
 
-   pure subroutine compact(soil, general, density, horizons)
+   pure subroutine compact(soil, now, density, horizons)
       type(soil_state), intent(inout) :: soil
-      type(general_parameters), intent(in) :: general
+      type(conditions), intent(in) :: now
       real(wp), intent(in) :: density  !< g/cm3
       integer, intent(in) :: horizons
       type(reshaping) :: change
@@ -73,7 +74,7 @@ contains
       integer :: h
 
       associate (profile => soil%profile)
-         change = reshaping(profile%horizon_thickness(:2), profile%horizon_thickness(:2), profile%depth, 0)
+         change = reshaping(profile%horizon_thickness(:2), profile%horizon_thickness(:2), profile%depth, 0, now%compatible)
          do h = 1, min(horizons, profile%horizons)
             if (density <= profile%horizon_density(h)) cycle
             shrinkage = profile%horizon_density(h)/density
@@ -82,7 +83,7 @@ contains
             call set_density(soil, h, density)
          end do
       end associate
-      call reshape_soil(soil, general, change)
+      call reshape_soil(soil, now%general, change)
    end subroutine compact
 
    pure subroutine set_density(soil, horizon, density)
@@ -131,23 +132,34 @@ contains
 
       mixed = sum(change%old(:change%mixed))
       associate (layers => soil%layers, residues => soil%residues, matter => soil%matter)
-         layers%water(:mixed) = layers%water(:mixed) + layers%macropore_water(:mixed)
+         if (change%compatible) layers%water(:mixed) = layers%water(:mixed) + layers%macropore_water(:mixed)
          call move_stock(layers%water, change)
          call move_stock(layers%nitrate, change)
          call move_stock(layers%ammonium, change)
-         call move_stock(layers%humus_carbon, change)
-         call move_stock(layers%humus_nitrogen, change)
+         call move_humus(layers%humus_carbon, change, matter%phantom_carbon)
+         call move_humus(layers%humus_nitrogen, change, matter%phantom_nitrogen)
          layers%withdrawal(soil%profile%depth + 1:) = 0
-         do kind = surface_types + 1, residue_types
+         ! STICS spreads the mulch through the horizon too, where it never decays.
+         do kind = merge(1, surface_types + 1, change%compatible), residue_types
             if (residues%deepest(kind) == 0) cycle
             call move_pool(residues%carbon(:, kind), change, matter%deep_root_carbon)
             call move_pool(residues%nitrogen(:, kind), change, matter%deep_root_nitrogen)
             call move_pool(residues%microbe_carbon(:, kind), change, matter%deep_root_carbon)
             call move_pool(residues%microbe_nitrogen(:, kind), change, matter%deep_root_nitrogen)
-            residues%deepest(kind) = max_organic_layers
+            if (kind > surface_types) residues%deepest(kind) = max_organic_layers
          end do
       end associate
    end subroutine move_stocks
+
+   !> The reported total, as in STICS, does not see what the layers gain.
+   pure subroutine move_humus(humus, change, phantom)
+      real(wp), intent(inout) :: humus(max_layers), phantom
+      type(reshaping), intent(in) :: change
+
+      phantom = phantom + total(humus)
+      call move_stock(humus, change)
+      phantom = phantom - total(humus)
+   end subroutine move_humus
 
    pure subroutine move_pool(pool, change, too_deep)
       real(wp), intent(inout) :: pool(max_organic_layers), too_deep
@@ -161,8 +173,8 @@ contains
       too_deep = too_deep + total(padded(max_organic_layers + 1:))
    end subroutine move_pool
 
-   !> Tillage spreads each horizon's stock evenly. Compaction spreads that of the centimetres lost, and, as in STICS,
-   !> takes the second horizon's from its top while dropping its base.
+   !> Tillage spreads each horizon's stock evenly. Compaction spreads that of the centimetres lost; STICS counts
+   !> those of the second horizon twice and drops its base instead.
    pure subroutine move_stock(stock, change)
       real(wp), intent(inout) :: stock(max_layers)
       type(reshaping), intent(in) :: change
@@ -176,7 +188,7 @@ contains
       do h = 1, 2
          associate (new => change%new(h))
             lost = change%old(h) - new
-            kept = was + merge(lost, 0, h == 1)
+            kept = was + merge(lost, 0, h == 1 .or. .not. change%compatible)
             if (new == 0) exit
             if (h <= change%mixed) then
                stock(is + 1:is + new) = total(old(was + 1:was + change%old(h)))/new
