@@ -1,5 +1,6 @@
 sources = files(
   'bindings/field_binding.f90',
+  'bindings/model_binding.f90',
   'climate/crop_temperature.f90',
   'climate/humidity.f90',
   'climate/radiation.f90',
@@ -59,6 +60,13 @@ sources = files(
   'management/field_work.f90',
   'management/irrigation.f90',
   'management/schedule.f90',
+  'models/model_weather.f90',
+  'models/sunflo/canopy.f90',
+  'models/sunflo/development.f90',
+  'models/sunflo/harvest.f90',
+  'models/sunflo/nitrogen.f90',
+  'models/sunflo/sunflo.f90',
+  'models/sunflo/water.f90',
   'reports/crop_values.f90',
   'reports/organic_values.f90',
   'reports/phases.f90',
@@ -122,7 +130,7 @@ foreach build : get_option('kernels')
   )
   py.extension_module(
     name,
-    [generated[0], sources, wrapper],
+    [generated[0], generated_models[0], sources, wrapper],
     c_args: ['-I' + numpy_dirs[0], '-I' + numpy_dirs[1]],
     fortran_args: common + flags[build],
     link_args: ['-ffp-contract=off'] + flags[build],

@@ -89,10 +89,8 @@ def blend_routine(shoots: Struct) -> Iterator[str]:
     yield "end subroutine blend_shoots"
 
 
-def fortran(registry: Registry) -> Iterator[str]:
-    """Yield the lines of the module."""
-    yield "! Generated from pycrop/registry/tables."
-    yield "module pycrop_types"
+def declarations(registry: Registry) -> Iterator[str]:
+    """Yield the constants and types of a module."""
     yield "use, intrinsic :: iso_c_binding, only: c_bool, c_double, c_float, c_int"
     yield "implicit none (type, external)"
     yield "private :: c_bool, c_double, c_float, c_int"
@@ -102,9 +100,22 @@ def fortran(registry: Registry) -> Iterator[str]:
         yield f"type, bind(c) :: {struct.name}"
         yield from (f"   {declaration(field)}" for field in struct.stored_fields())
         yield f"end type {struct.name}"
+
+
+def fortran(registry: Registry) -> Iterator[str]:
+    """Yield the lines of the module."""
+    yield "! Generated from pycrop/registry/tables."
+    yield "module pycrop_types"
+    yield from declarations(registry)
     yield "contains"
     yield from blend_routine(registry.structs["shoot_state"])
     yield "end module pycrop_types"
+
+
+def write_depfile(depfile: str, target: str, tables: list[Path]) -> None:
+    """Tell the build which files a target is made from."""
+    escaped = " ".join(str(path).replace(" ", "\\ ") for path in (REGISTRY / "schema.py", *tables))
+    Path(depfile).write_text(f"{target}: {escaped}\n", encoding="utf-8")
 
 
 def main(types: str, tables: str, depfile: str = "") -> None:
@@ -115,9 +126,7 @@ def main(types: str, tables: str, depfile: str = "") -> None:
     # As a module the tables load from bytecode, some twenty times faster than from TOML.
     Path(tables).write_text(f"TABLES = {merged!r}\n", encoding="utf-8")
     if depfile:
-        sources = [REGISTRY / "schema.py", REGISTRY / "tables", *sorted((REGISTRY / "tables").glob("*.toml"))]
-        escaped = " ".join(str(path).replace(" ", "\\ ") for path in sources)
-        Path(depfile).write_text(f"{types}: {escaped}\n", encoding="utf-8")
+        write_depfile(depfile, types, [REGISTRY / "tables", *sorted((REGISTRY / "tables").glob("*.toml"))])
 
 
 if __name__ == "__main__":

@@ -46,7 +46,10 @@ def print_seasons(results: Sequence[Result]) -> None:
             [str(value).replace("NaT", "-") if name == "harvest" else str(value) for value in columns[name]]
             for name in _TEXT_COLUMNS
         ]
-        numbers = [[f"{value:.{decimals}f}" for value in columns[name]] for name, decimals in _DECIMALS.items()]
+        numbers = [
+            [f"{value:.{decimals}f}".replace("nan", "-") for value in columns[name]]
+            for name, decimals in _DECIMALS.items()
+        ]
         rows += map(list, zip(*texts, *numbers, strict=True))
     units = [""] * len(_TEXT_COLUMNS) + [SEASON_UNITS[name] for name in _DECIMALS]
     echo_columns([[*_TEXT_COLUMNS, *_DECIMALS], units, *rows[:_SHOWN_SEASONS]], right_from=len(_TEXT_COLUMNS))

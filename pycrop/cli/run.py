@@ -9,7 +9,7 @@ import click
 
 from pycrop.cli.options import ListCommand, parse_settings, split_names
 from pycrop.cli.results import print_seasons, print_warnings, write_tables
-from pycrop.errors import PycropWarning
+from pycrop.errors import InputError, PycropWarning
 from pycrop.extras import require
 from pycrop.files import output_folder
 
@@ -23,6 +23,7 @@ _PATH = click.Path(path_type=Path)
 @click.option("--weather", type=_PATH, metavar="FILE", help="Use this weather instead.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE...", help="Change parameters.")
 @click.option("--outputs", multiple=True, metavar="NAME...", help="The daily outputs, by English or STICS name.")
+@click.option("--model", metavar="NAME", help="stics (the default), sunflo, lnas, barros or apsim-phenology.")
 @click.option("--plants", type=_PATH, metavar="DIR", help="The folder of a workspace's plant files.")
 @click.option(
     "--format",
@@ -40,6 +41,7 @@ def run(
     weather: Path | None,
     settings: tuple[str, ...],
     outputs: tuple[str, ...],
+    model: str | None,
     plants: Path | None,
     file_format: str,
     out: Path | None,
@@ -52,6 +54,10 @@ def run(
         require("pyarrow", "parquet")
     changes = parse_settings(settings)
     scenarios = load_each(source, usm=usm, successive=successive, weather=weather, plant_folder=plants)
+    if model is not None:
+        scenarios = [scenario.with_model(model) for scenario in scenarios]
+    if file_format == "sti" and scenarios[0].model != "stics":
+        raise InputError(f"--format sti is for the main model; with {scenarios[0].model} use csv or parquet")
     if changes:
         scenarios = [scenario.with_parameters(changes) for scenario in scenarios]
     with warnings.catch_warnings(action="ignore", category=PycropWarning):  # They are printed with the others.

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pycrop.engine.kernel import kernel
 from pycrop.engine.plan import plan_of
-from pycrop.errors import SimulationError
+from pycrop.errors import InputError, SimulationError
 from pycrop.registry import REGISTRY
 from pycrop.registry.layout import dtype_of, packer
 from pycrop.registry.outputs import Output, find_output
@@ -65,6 +65,8 @@ class Run:
     """A scenario's state in the kernel, and what has been recorded of it."""
 
     def __init__(self, scenario: Scenario, request: Request) -> None:
+        if scenario.model != "stics":
+            raise InputError(f"{scenario.name}: this needs the main model, not {scenario.model}; use simulate")
         self.scenario = scenario
         self.request = request
         self.plan = plan = plan_of(scenario)

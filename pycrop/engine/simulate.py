@@ -50,7 +50,18 @@ def request_for(
     )
 
 
-def simulate(scenario: Scenario, outputs: Iterable[str] | None = None, *, profiles: Iterable[str] = ()) -> Result:
+def _simulate_other(scenario: Scenario, outputs: Iterable[str] | None, profiles: Iterable[str]) -> Result:
+    from pycrop.models.result import ModelResult
+    from pycrop.models.run import run_model
+
+    if _names(profiles):
+        raise InputError(f"{scenario.model} has no profiles; they need the main model")
+    return ModelResult(scenario, run_model(scenario, None if outputs is None else _names(outputs)))
+
+
+def simulate(
+    scenario: Scenario, outputs: Iterable[str] | None = None, *, profiles: Iterable[str] = (), model: str | None = None
+) -> Result:
     """Run a scenario.
 
     Parameters
@@ -62,14 +73,21 @@ def simulate(scenario: Scenario, outputs: Iterable[str] | None = None, *, profil
         An empty list records only season summaries, balances and events, which is fastest.
     profiles
         Profiles by 1 cm layer to record as well; `Result.profile` otherwise runs the scenario again.
+    model
+        Run this model in place of the scenario's: "stics", "sunflo", "lnas", "barros" or "apsim-phenology".
 
     Examples
     --------
     >>> simulate(scenario, outputs=["lai", "Qles"]).daily  # doctest: +SKIP
     """
-    run = Run(scenario, request_for(scenario, outputs, profiles))
-    run.advance(run.total_days)
-    result = Result(run, repeatable=True)
+    if isinstance(scenario, Scenario) and model is not None:
+        scenario = scenario.with_model(model)
+    if isinstance(scenario, Scenario) and scenario.model != "stics":
+        result = _simulate_other(scenario, outputs, profiles)
+    else:
+        run = Run(scenario, request_for(scenario, outputs, profiles))
+        run.advance(run.total_days)
+        result = Result(run, repeatable=True)
     for message in result._implausible:
         warnings.warn(message, PycropWarning, stacklevel=2)
     return result

@@ -12,7 +12,7 @@ import numpy as np
 
 from pycrop.registry import REGISTRY
 
-_SCALARS = {"real": np.float64, "single": np.float32, "integer": np.int32, "flag": np.bool_}
+SCALARS = {"real": np.float64, "single": np.float32, "integer": np.int32, "flag": np.bool_}
 
 
 @functools.cache
@@ -20,7 +20,7 @@ def dtype_of(struct_name: str) -> np.dtype[np.void]:
     """Return the dtype of a structure. Its arrays have their dimensions reversed, as NumPy is row-major."""
     return np.dtype(
         [
-            (field.name, _SCALARS.get(field.type) or dtype_of(field.type), REGISTRY.extents(field)[::-1])
+            (field.name, SCALARS.get(field.type) or dtype_of(field.type), REGISTRY.extents(field)[::-1])
             for field in REGISTRY.structs[struct_name].stored_fields()
         ],
         align=True,
@@ -38,7 +38,7 @@ def offset_of(struct_name: str, name: str) -> int:
 def packer(struct_name: str) -> Callable[..., bytes]:
     """Return a function that packs keyword arguments as a small flat structure, faster than NumPy would."""
     fields = REGISTRY.structs[struct_name].stored_fields()
-    codes = "".join(f"{math.prod(REGISTRY.extents(field))}{np.dtype(_SCALARS[field.type]).char}" for field in fields)
+    codes = "".join(f"{math.prod(REGISTRY.extents(field))}{np.dtype(SCALARS[field.type]).char}" for field in fields)
     pack = struct.Struct(f"={codes}{dtype_of(struct_name).itemsize - struct.calcsize('=' + codes)}x").pack
     order = [(field.name, bool(field.shape)) for field in fields]
 

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from pycrop.registry.models import MAIN_MODEL, model_name
 from pycrop.scenario import overrides, validation
+from pycrop.scenario.model_parameters import merged, split_changes
 from pycrop.scenario.season import Season
 
 
@@ -27,6 +29,10 @@ class Scenario:
         Leading seasons that are run but not reported.
     notes
         What the reader of its files had to say.
+    model
+        What simulates it: "stics", "sunflo", "lnas", "barros" or "apsim-phenology".
+    model_parameters
+        By model other than "stics", the values that replace its defaults.
     """
 
     seasons: tuple[Season, ...]
@@ -35,12 +41,16 @@ class Scenario:
     outputs: tuple[str, ...] | None = None
     spin_up_seasons: int = 0
     notes: tuple[str, ...] = field(default=(), compare=False)
+    model: str = MAIN_MODEL
+    model_parameters: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     _remarks: tuple[str, ...] = field(default=(), init=False, repr=False, compare=False)
     # The engine's compiled plan.
     _compiled: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seasons", tuple(self.seasons))
+        object.__setattr__(self, "model", model_name(self.model))
+        object.__setattr__(self, "model_parameters", merged({}, self.model_parameters))
         object.__setattr__(self, "_remarks", validation.check_seasons(self.seasons, self.spin_up_seasons))
 
     def __repr__(self) -> str:
@@ -64,17 +74,27 @@ class Scenario:
         """What is unusual about the input, and what was derived from it."""
         return tuple(dict.fromkeys(self.notes + self._remarks))
 
+    def with_model(self, model: str) -> Scenario:
+        """Return a copy that another model simulates: "stics", "sunflo", "lnas", "barros" or "apsim-phenology"."""
+        return overrides.unchecked_copy(self, model=model_name(model), _compiled={})
+
     def with_parameters(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Scenario:
         """Return a copy with some parameters changed.
 
         A key is an English or a STICS name. It applies to every season and crop, unless the name of one comes
-        first, with a dot. A number in brackets picks one horizon or type, from 1.
+        first, with a dot. A number in brackets picks one horizon or type, from 1. The parameters of another model
+        come after its name: "sunflo.hi".
 
         Examples
         --------
         >>> scenario.with_parameters({"stlevamf": 300, "maize.sowing_density": 9, "HCCF(2)": 24})  # doctest: +SKIP
         """
-        seasons, changed = overrides.apply(self.seasons, {**(changes or {}), **more})
+        changes = {**(changes or {}), **more}
+        if of_models := split_changes(changes):
+            values = merged(self.model_parameters, of_models)
+            copy = overrides.unchecked_copy(self, model_parameters=values, _compiled={})
+            return copy.with_parameters(changes) if changes else copy
+        seasons, changed = overrides.apply(self.seasons, changes)
         remarks = self._remarks + validation.check_changes(seasons, changed)
         # Going through the constructor would check every parameter again, which calibration cannot afford.
         return overrides.unchecked_copy(self, seasons=seasons, _remarks=remarks, _compiled={})

@@ -51,4 +51,6 @@ def read_tables(tables: dict[str, Any], origin: Origin | None = None, weather: A
             outputs=None if header.outputs is None else tuple(header.outputs),
             spin_up_seasons=spin_up_seasons,
             notes=tuple(dict.fromkeys(origin.notes)),
+            model=header.model,
+            model_parameters=header.models,
         )

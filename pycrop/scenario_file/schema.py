@@ -143,7 +143,8 @@ class Header(Table):
 
     format: Literal[1] = 1
     name: str | None = None
-    model: Literal["stics"] = "stics"
+    model: str = "stics"
+    models: dict[str, Values] = {}
     stics_compatible: Flag = False
     outputs: list[str] | None = None
     parameters: Values = {}

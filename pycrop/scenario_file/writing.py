@@ -29,6 +29,10 @@ def write_scenario(scenario: Scenario, folder: Path) -> list[Path]:
     tables: dict[str, Any] = {"format": FORMAT, "name": scenario.name, "stics_compatible": scenario.stics_compatible}
     if scenario.spin_up_seasons:
         tables["spin_up_seasons"] = scenario.spin_up_seasons
+    if scenario.model != "stics":
+        tables["model"] = scenario.model
+    if scenario.model_parameters:
+        tables["models"] = scenario.model_parameters
     if scenario.outputs is not None:
         tables["outputs"] = list(scenario.outputs)
     tables |= {"seasons": [writer.season(season) for season in scenario.seasons], "sets": writer.sets}

@@ -10,6 +10,7 @@ module pycrop_weather
    implicit none (type, external)
    private
    public :: prepare_weather, warm_shelter, weather_columns
+   public :: measured_day, estimate_humidity, move_to_altitude, choose_pet
 
    ! Columns of the weather table. A missing value is negative.
    integer, parameter :: tmin = 1, tmax = 2, radiation = 3, pet = 4, rain = 5, wind = 6, vapour = 7, co2 = 8
