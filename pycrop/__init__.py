@@ -9,6 +9,7 @@ from pycrop._version import __version__
 from pycrop.errors import InputError, PycropError, PycropWarning, SimulationError, WeatherError
 
 if TYPE_CHECKING:
+    from pycrop.batch.many import simulate_many
     from pycrop.engine.result import Result
     from pycrop.engine.simulate import simulate
     from pycrop.loading import load
@@ -33,6 +34,7 @@ _HOMES = {
     "load": "loading",
     "read_weather": "weather.reading",
     "simulate": "engine.simulate",
+    "simulate_many": "batch.many",
 }
 
 __all__ = [
@@ -55,6 +57,7 @@ __all__ = [
     "load",
     "read_weather",
     "simulate",
+    "simulate_many",
 ]
 
 

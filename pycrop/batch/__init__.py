@@ -1,0 +1,1 @@
+"""Many runs: in memory, or from an experiment file into a Parquet store."""
