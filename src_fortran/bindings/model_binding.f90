@@ -1,7 +1,7 @@
 !> The entries that Python calls for the other models: one season a call, with outputs gathered by their offset.
 module pycrop_model_binding
    use, intrinsic :: iso_c_binding, only: c_bool, c_double, c_f_pointer, c_int, c_ptr
-   use pycrop_model_types, only: model_control, model_day, model_season, model_sunflo
+   use pycrop_model_types, only: model_barros, model_control, model_day, model_lnas, model_season, model_sunflo
    use pycrop_model_weather, only: prepare_days
    use pycrop_types, only: site_parameters
    use pycrop_weather, only: weather_columns
@@ -39,6 +39,10 @@ contains
          select case (control%model)
          case (model_sunflo)
             call sunflo_day(field, parameters, season, days, day)
+         case (model_lnas)
+            call lnas_day(field, parameters, season, days, day)
+         case (model_barros)
+            call barros_day(field, parameters, season, days, day)
          case default
             return
          end select
@@ -84,5 +88,35 @@ contains
       call c_f_pointer(parameter_address, parameters)
       call advance_sunflo(field, parameters, season, days(day), day)
    end subroutine sunflo_day
+
+   subroutine lnas_day(field_address, parameter_address, season, days, day)
+      use pycrop_lnas, only: advance_lnas
+      use pycrop_lnas_types, only: lnas_field, lnas_parameters
+      type(c_ptr), intent(in) :: field_address, parameter_address
+      type(model_season), intent(in) :: season
+      type(model_day), intent(in) :: days(:)
+      integer, intent(in) :: day
+      type(lnas_field), pointer :: field
+      type(lnas_parameters), pointer :: parameters
+
+      call c_f_pointer(field_address, field)
+      call c_f_pointer(parameter_address, parameters)
+      call advance_lnas(field, parameters, season, days(day), day)
+   end subroutine lnas_day
+
+   subroutine barros_day(field_address, parameter_address, season, days, day)
+      use pycrop_barros, only: advance_barros
+      use pycrop_barros_types, only: barros_field, barros_parameters
+      type(c_ptr), intent(in) :: field_address, parameter_address
+      type(model_season), intent(in) :: season
+      type(model_day), intent(in) :: days(:)
+      integer, intent(in) :: day
+      type(barros_field), pointer :: field
+      type(barros_parameters), pointer :: parameters
+
+      call c_f_pointer(field_address, field)
+      call c_f_pointer(parameter_address, parameters)
+      call advance_barros(field, parameters, season, days(day), day)
+   end subroutine barros_day
 
 end module pycrop_model_binding
