@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pycrop.engine.result import Result
     from pycrop.engine.simulate import simulate
     from pycrop.loading import load
+    from pycrop.models.comparison import compare
     from pycrop.scenario.events import Amendment, Cut, Fertilisation, Irrigation, Thinning, Tillage
     from pycrop.scenario.scenario import Scenario
     from pycrop.scenario_file import build_scenario
@@ -31,6 +32,7 @@ _HOMES = {
     "Tillage": "scenario.events",
     "Weather": "weather.series",
     "build_scenario": "scenario_file",
+    "compare": "models.comparison",
     "load": "loading",
     "read_weather": "weather.reading",
     "simulate": "engine.simulate",
@@ -54,6 +56,7 @@ __all__ = [
     "WeatherError",
     "__version__",
     "build_scenario",
+    "compare",
     "load",
     "read_weather",
     "simulate",

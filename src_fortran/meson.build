@@ -60,6 +60,8 @@ sources = files(
   'management/field_work.f90',
   'management/irrigation.f90',
   'management/schedule.f90',
+  'models/apsim_phenology/phases.f90',
+  'models/apsim_phenology/responses.f90',
   'models/barros/atmosphere.f90',
   'models/barros/barros.f90',
   'models/barros/growth.f90',

@@ -44,3 +44,18 @@ def one_season(crop, weather, *, sowing, harvest=None, events=(), latitude=43.5,
         crops=(Crop(crop, parameters, usual.replace(sown | days | management), events=tuple(events)),),
     )
     return pycrop.Scenario((season,))
+
+
+def rotation(wheat=None, sunflower=None, **tables):
+    """Two turns of wheat and sunflower."""
+    return pycrop.build_scenario(
+        start="2000-10-01",
+        years=4,
+        weather={"climate": "oceanic", "seed": 1},
+        soil="silt_loam",
+        rotation=[
+            {"crop": "wheat", "sowing": "10-20", "harvest": "08-10"} | (wheat or {}),
+            {"crop": "sunflower", "sowing": "04-15", "harvest": "09-30"} | (sunflower or {}),
+        ],
+        **tables,
+    )

@@ -34,6 +34,7 @@ def stics_values(parameters, changes):
     for name, field in GROUPS[parameters.group].fields.items():
         value = parameters[name]
         values[field.stics] = [to_stics(field, item) for item in value] if field.shape else to_stics(field, value)
+    values.pop("", None)  # What STICS has no name for
     return {name: value for name, value in (values | changes).items() if value is not ABSENT}
 
 

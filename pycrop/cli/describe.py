@@ -15,6 +15,7 @@ from pycrop.library import soils
 from pycrop.library.catalogue import plain_name
 from pycrop.library.crops import SYNONYMS
 from pycrop.registry import REGISTRY
+from pycrop.registry.models import MAIN_MODEL, find_model, model_tables
 from pycrop.registry.outputs import output_index, profile_index
 from pycrop.registry.parameters import GROUPS, Parameter, parameter_index
 from pycrop.registry.schema import Field
@@ -34,13 +35,17 @@ _SOURCES = {
 @click.argument("name")
 @click.argument("variety", required=False)
 def describe(name: str, variety: str | None) -> None:
-    """Explain a crop, variety, soil, fertiliser, product, climate, parameter or output, by English or STICS NAME."""
-    cards = [_crop(library.crop(name, variety))] if variety else [*_library_cards(name), *_model_cards(name)]
+    """Explain a crop, variety, soil, fertiliser, product, climate, model, parameter or output, by any NAME of it."""
+    cards = [_crop(library.crop(name, variety))] if variety else _cards(name)
     if not cards:
         raise InputError(f"nothing is named {name!r}{suggestion(name, _all_names())}")
     for rank, (title, lines) in enumerate(cards):
         click.echo("\n" * bool(rank) + title)
         echo_columns([line for line in lines if line[1]], indent="  ")
+
+
+def _cards(name: str) -> list[Card]:
+    return [*_library_cards(name), *_model_cards(name), *_other_model_cards(name)]
 
 
 def _all_names() -> Iterator[str]:
@@ -132,9 +137,36 @@ def _model_cards(name: str) -> Iterator[Card]:
             yield f"{known}: a STICS output that pycrop does not provide", [("why", reason)]
 
 
+def _other_model_cards(name: str) -> Iterator[Card]:
+    scope, dot, rest = name.partition(".")
+    if (found := find_model(scope)) == MAIN_MODEL and not dot:
+        yield f"{found}: the main model", [("see", "pycrop list crops | parameters | outputs")]
+    if found is None or found == MAIN_MODEL:
+        return
+    model = model_tables(found)
+    if not dot:
+        lines = [("what", model.title), ("crop", model.crop), ("cultivars", ", ".join(model.cultivars))]
+        yield f"{found}: model", [*lines, ("see", f"pycrop list parameters {found}; pycrop list outputs {found}")]
+    if field := model.parameters.get(rest):
+        lines = [("meaning", field.doc), ("also", ", ".join(field.aliases)), ("unit", field.unit)]
+        takes = ", ".join(model.cultivars if field.name == "cultivar" else field.choices)
+        lines += [("takes", takes), ("default", _shown(field.default)), ("possible", _bounds(field))]
+        yield f"{found}.{field.name}: parameter", lines
+    columns = {name: field for _, part in model.parts("season") for name, field in part.fields.items()}
+    output = model.outputs.get(rest)
+    for kind, field in (("daily output", output.field if output else None), ("season column", columns.get(rest))):
+        if field:
+            lines = [("meaning", field.doc), ("also", ", ".join(field.aliases)), ("unit", field.unit)]
+            yield f"{found}.{field.name}: {kind}", lines
+
+
+def _bounds(field: Field) -> str:
+    bounds = {"more than": field.above, "at least": field.min, "at most": field.max}
+    return ", ".join(f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None)
+
+
 def _parameter(parameter: Parameter) -> Card:
     group, field = parameter
-    bounds = {"more than": field.above, "at least": field.min, "at most": field.max}
     return f"{field.name}: {group} parameter", [
         ("meaning", field.doc),
         ("STICS", ", ".join(filter(None, (field.stics, *field.aliases)))),
@@ -142,7 +174,7 @@ def _parameter(parameter: Parameter) -> Card:
         ("takes", _choices(field)),
         ("values", str(REGISTRY.extents(field)[0]) if field.shape else ""),
         ("default", _shown(field.default)),
-        ("possible", ", ".join(f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None)),
+        ("possible", _bounds(field)),
         ("usual", " to ".join(f"{bound:g}" for bound in field.usual)),
         ("used if", " and ".join(condition.replace("!", "not ", condition[0] == "!") for condition in field.when)),
         ("note", "it has no effect on the results" * field.unused),

@@ -11,6 +11,7 @@ from pycrop.cli.columns import echo_columns
 from pycrop.errors import InputError
 from pycrop.library.catalogue import known_name, plain_name
 from pycrop.registry import REGISTRY
+from pycrop.registry.models import MAIN_MODEL, other_models
 from pycrop.registry.outputs import Output, output_index, profile_index
 from pycrop.registry.parameters import parameter_index
 from pycrop.scenario.season import default_parameters
@@ -72,6 +73,23 @@ def _parameters() -> Rows:
     yield "parameter", "STICS", "group", "unit", "meaning"
     for group, field in parameter_index():
         yield field.name, field.stics, group, field.unit, field.doc
+    for model in other_models():
+        for field in model.fields.values():
+            yield f"{model.name}.{field.name}", "", model.name, field.unit, field.doc
+
+
+def _outputs() -> Rows:
+    yield from _recorded("output", output_index())
+    for model in other_models():
+        for field, _ in model.outputs:
+            yield f"{model.name}.{field.name}", field.stics, field.unit, field.doc
+
+
+def _models() -> Rows:
+    yield "model", "crop", "what"
+    yield MAIN_MODEL, "any", "STICS 10.5: soil and crop through whole rotations"
+    for model in other_models():
+        yield model.name, model.crop, model.title
 
 
 def _recorded(heading: str, outputs: Iterable[Output]) -> Rows:
@@ -87,8 +105,9 @@ KINDS: dict[str, Callable[[], Rows]] = {
     "fertilisers": _fertilisers,
     "products": _products,
     "climates": _climates,
+    "models": _models,
     "parameters": _parameters,
-    "outputs": lambda: _recorded("output", output_index()),
+    "outputs": _outputs,
     "profiles": lambda: _recorded("profile", profile_index()),
 }
 

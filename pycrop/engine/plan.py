@@ -72,6 +72,10 @@ class Plan:
         self._forced: list[float] = []
         self._year_number = 0
         seasons = scenario.seasons
+        if any(crop.parameters["phenology"] == "apsim" for season in seasons for crop in season.crops):
+            from pycrop.models.apsim_timing import timed_seasons
+
+            seasons = timed_seasons(scenario)
         calendars = [_calendar(season, scenario.stics_compatible) for season in seasons]
         rows = [self._season_row(season, calendar) for season, calendar in zip(seasons, calendars, strict=True)]
 

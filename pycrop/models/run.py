@@ -64,11 +64,11 @@ def run_model(scenario: Scenario, outputs: tuple[str, ...] | None) -> ModelRun:
     notes = list(selection.notes)
     if outputs is None:
         outputs = _usual_outputs(scenario, model, notes)
-    recorder = _recorder(model.name, outputs)
+    recorder = recorder_for(model.name, outputs)
     digest = hashlib.sha256(model.name.encode())
     seasons = []
     for plot, doses in zip(selection.plots, selection.doses, strict=True):
-        values = _values(model, plot, translator)
+        values = values_for(model, plot, translator)
         call = KernelCall(model, plot, values, recorder)
         season = _with_doses(call, plot, doses)
         notes += translator.review(plot, values, call.field)
@@ -91,15 +91,15 @@ def _usual_outputs(scenario: Scenario, model: ModelTables, notes: list[str]) -> 
     return (*known, *(name for name in model.default_outputs if name not in known.values()))
 
 
-def _values(model: ModelTables, plot: Plot, translator: Translator) -> Values:
+def values_for(model: ModelTables, plot: Plot, translator: Translator, cultivar: str = "") -> Values:
     """Return the defaults, then the cultivar's values, the scenario's and the user's, each winning over the last."""
     given = plot.scenario.model_parameters.get(model.name, {})
-    cultivar = model.cultivars.get(given.get("cultivar") or model.defaults.get("cultivar") or "", {})
+    cultivar = given.get("cultivar") or cultivar or model.defaults.get("cultivar") or ""
     derived = {name: value for name, value in translator.translate(plot).items() if name not in given}
     for name, value in derived.items():
         if not model.fields[name].shape and (expected := expected_range(model.fields[name], value)):
             raise plot.error(f"the scenario gives {model.name}.{name} = {value:g}; expected {expected}")
-    values = {**model.defaults, **cultivar, **derived, **given}
+    values = {**model.defaults, **model.cultivars.get(cultivar, {}), **derived, **given}
     translator.check(plot, values)
     return values
 
@@ -111,7 +111,8 @@ class _Recorder(NamedTuple):
 
 
 @functools.lru_cache(maxsize=64)
-def _recorder(name: str, outputs: tuple[str, ...]) -> _Recorder:
+def recorder_for(name: str, outputs: tuple[str, ...]) -> _Recorder:
+    """Return what tells the kernel which model to run, and what to record."""
     model, shared = model_tables(name), shared_tables()
     found = [model.outputs[output] for output in outputs]
     control = np.zeros(1, shared.dtype("model_control"))

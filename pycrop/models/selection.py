@@ -66,7 +66,7 @@ class Selection:
         if "soil" in self._model.uses and any(p.season.link in ("continued", "linked_year") for p in self.plots):
             yield (
                 f"{self._model.name} does not carry the soil from one season to the next: "
-                f"each season of {self._model.crop} starts from the scenario's initial water and nitrogen"
+                f"each season of {self._model.crop} starts from the scenario's initial state"
             )
 
     def _knows(self, crop: Crop) -> bool:

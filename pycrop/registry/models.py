@@ -19,6 +19,13 @@ MODELS = (MAIN_MODEL, "sunflo", "lnas", "barros", "apsim-phenology")
 _SPELLINGS = {spelling: name for name in MODELS for spelling in (name, name.replace("-", "_"))}
 
 
+def other_models() -> list[ModelTables]:
+    """Return the tables of every model but the main one."""
+    from pycrop.registry._model_tables import MODEL_TABLES
+
+    return [model_tables(name) for name in MODELS if name.replace("-", "_") in MODEL_TABLES]
+
+
 def find_model(given: str) -> str | None:
     """Return the model that a word stands for, if any."""
     return _SPELLINGS.get(given.strip().casefold())
@@ -105,7 +112,7 @@ class ModelTables(Tables):
             layout, start = places[part][:2]
             for field in (field for field in struct.fields.values() if not field.shape):
                 output = ModelOutput(field, start + layout.fields[field.name][1])
-                for spelling in filter(None, (field.name, field.stics, *field.aliases)):
+                for spelling in filter(None, (field.name, f"{self.name}.{field.name}", field.stics, *field.aliases)):
                     index.add(spelling, output)
         return index
 

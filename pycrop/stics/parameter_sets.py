@@ -89,7 +89,7 @@ class ParameterSets:
                     yield name, message
 
     def _make(self, group: str, source: str, values: Values) -> Parameters:
-        expected = {field.stics for field in GROUPS[group].fields.values()}
+        expected = {field.stics for field in GROUPS[group].fields.values() if field.stics}
         if values.keys().isdisjoint(snow := _SNOW_BLOCKS.get(group, ())):
             expected -= set(snow)
         return Parameters(group, self._values(group, source, values, expected), source=source, stics_names=True)
@@ -100,7 +100,7 @@ class ParameterSets:
         unknown = []
         for name, texts in values.items():
             parameter = parameter_index().get(name)
-            if parameter is not None and parameter.group == group:
+            if parameter is not None and parameter.group == group and parameter.field.stics:
                 field = parameter.field
                 found[field.stics] = self._value(field, source, [python_spelling(text) for text in texts])
             elif name not in _LAYOUT:

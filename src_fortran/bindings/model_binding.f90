@@ -1,7 +1,8 @@
 !> The entries that Python calls for the other models: one season a call, with outputs gathered by their offset.
 module pycrop_model_binding
    use, intrinsic :: iso_c_binding, only: c_bool, c_double, c_f_pointer, c_int, c_ptr
-   use pycrop_model_types, only: model_barros, model_control, model_day, model_lnas, model_season, model_sunflo
+   use pycrop_model_types, only: model_apsim_phenology, model_barros, model_control, model_day, model_lnas, &
+      model_season, model_sunflo
    use pycrop_model_weather, only: prepare_days
    use pycrop_types, only: site_parameters
    use pycrop_weather, only: weather_columns
@@ -43,6 +44,8 @@ contains
             call lnas_day(field, parameters, season, days, day)
          case (model_barros)
             call barros_day(field, parameters, season, days, day)
+         case (model_apsim_phenology)
+            call apsim_phenology_day(field, parameters, season, days, day)
          case default
             return
          end select
@@ -118,5 +121,20 @@ contains
       call c_f_pointer(parameter_address, parameters)
       call advance_barros(field, parameters, season, days(day), day)
    end subroutine barros_day
+
+   subroutine apsim_phenology_day(field_address, parameter_address, season, days, day)
+      use pycrop_apsim_phases, only: advance_apsim_phenology
+      use pycrop_apsim_phenology_types, only: apsim_phenology_field, apsim_phenology_parameters
+      type(c_ptr), intent(in) :: field_address, parameter_address
+      type(model_season), intent(in) :: season
+      type(model_day), intent(in) :: days(:)
+      integer, intent(in) :: day
+      type(apsim_phenology_field), pointer :: field
+      type(apsim_phenology_parameters), pointer :: parameters
+
+      call c_f_pointer(field_address, field)
+      call c_f_pointer(parameter_address, parameters)
+      call advance_apsim_phenology(field, parameters, season, days(day), day)
+   end subroutine apsim_phenology_day
 
 end module pycrop_model_binding
