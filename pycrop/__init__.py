@@ -10,6 +10,8 @@ from pycrop.errors import InputError, PycropError, PycropWarning, SimulationErro
 
 if TYPE_CHECKING:
     from pycrop.batch.many import simulate_many
+    from pycrop.batch.running import run_experiment
+    from pycrop.batch.store import open_store
     from pycrop.engine.result import Result
     from pycrop.engine.simulate import simulate
     from pycrop.loading import load
@@ -34,7 +36,9 @@ _HOMES = {
     "build_scenario": "scenario_file",
     "compare": "models.comparison",
     "load": "loading",
+    "open_store": "batch.store",
     "read_weather": "weather.reading",
+    "run_experiment": "batch.running",
     "simulate": "engine.simulate",
     "simulate_many": "batch.many",
 }
@@ -58,7 +62,9 @@ __all__ = [
     "build_scenario",
     "compare",
     "load",
+    "open_store",
     "read_weather",
+    "run_experiment",
     "simulate",
     "simulate_many",
 ]

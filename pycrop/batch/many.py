@@ -18,6 +18,7 @@ from pycrop.batch.outcome import Source, outcome_of, owners, stacked
 from pycrop.engine.simulate import _names
 from pycrop.engine.tables import SEASON_STAGES, SEASON_UNITS, Columns, frame
 from pycrop.errors import InputError, PycropWarning
+from pycrop.registry.models import MAIN_MODEL
 from pycrop.registry.outputs import find_output
 from pycrop.scenario.scenario import Scenario
 
@@ -143,7 +144,7 @@ def _chunks(scenarios: Iterable[Source], outputs: tuple[str, ...]) -> Iterator[t
     first, days = 0, 0
     chunk: list[Source] = []
     for position, source in enumerate(scenarios):
-        if position == 0 and isinstance(source, Scenario) and getattr(source, "model", "stics") == "stics":
+        if position == 0 and isinstance(source, Scenario) and source.model == MAIN_MODEL:
             for name in outputs:  # A misspelt name would fail every run.
                 find_output(name)
         chunk.append(source)

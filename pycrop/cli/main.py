@@ -18,6 +18,7 @@ COMMANDS = {
     "demo": ("demo", "Simulate a built-in 30-year rotation, and plot it."),
     "new": ("new", "Write a commented scenario file and its weather, to start from."),
     "run": ("run", "Simulate a scenario file or the USMs of a STICS workspace."),
+    "batch": ("batch", "Run an experiment of many scenarios into a Parquet store."),
     "convert": ("convert", "Turn STICS USMs into a scenario file."),
     "list": ("list", "List the crops, soils, products, climates, parameters or outputs."),
     "describe": ("describe", "Explain a crop, a parameter, an output or any other name."),
