@@ -24,8 +24,8 @@ lint: dev
 	$(RUN) fortitude check src_fortran
 	$(RUN) lint-imports --no-cache
 
-bench: install
-	$(RUN) python -m benchmarks
+bench: dev
+	$(RUN) python -m benchmarks $(ARGS)
 
 install: $(VENV)/installed
 dev: $(VENV)/installed-for-development
