@@ -134,11 +134,6 @@ def _cropped(entry: Entry, place: str, origin: Origin, scopes: Scopes, own: list
     initial = {} if kind == "forage" and not entry.established else crop.established
     first_year = {**initial, **crop.first_year, **(crop.intercrop if entry.companion else {})}
     plants = [_plant(crop, name, first_year, settings, entry.harvest, origin.label(place))]
-    if entry.years > 1 and plants[0].crop.parameters["dormancy_model"] in ("richardson", "bidabe"):
-        origin.notes.append(
-            f"after its first year, {name} counts winter chill only from the end of the season before, "
-            "which can delay budbreak by some weeks"
-        )
     if entry.companion:
         plants.append(_companion(entry, f"{place}.companion", origin, scopes))
     later = (

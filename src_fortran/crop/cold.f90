@@ -5,7 +5,7 @@ module pycrop_cold
    use pycrop_plant, only: season_day
    use pycrop_types, only: cold_requirement_dormancy, cold_requirement_vernalisation, conditions, crop_parameters, &
       dormancy_model_bidabe, dormancy_model_fixed, dormancy_model_richardson, emergence, germination, juvenile_end, &
-      plant_state
+      plant_state, weather_day
    implicit none (type, external)
    private
    public :: feel_cold, vernalise, follow_stem_elongation, hourly_temperatures, degree_hours
@@ -65,6 +65,7 @@ contains
       associate (d => plant%development, crop => plant%crop, weather => now%weather)
          if (d%cold_met) then
             d%chill = 0
+            if (.not. now%compatible .and. crop%dormancy_model /= dormancy_model_fixed) call count_next_winter(plant, now)
             d%cold_met = .not. (crop%dormancy_model == dormancy_model_bidabe .and. now%day == d%dormancy_start)
             d%cold_factor = merge(1, 0, d%cold_met)
             return
@@ -81,9 +82,7 @@ contains
             end if
             d%lowest_chill = min(d%lowest_chill, d%chill)
          case default
-            if (now%day >= d%dormancy_start) then
-               d%chill = d%chill + crop%chilling_q10**(-weather%tmin/10) + crop%chilling_q10**(-weather%tmax/10)
-            end if
+            if (now%day >= d%dormancy_start) d%chill = d%chill + bidabe_chill(crop, weather)
          end select
          if (crop%dormancy_model /= dormancy_model_fixed .and. d%chill > crop%cold_need) then
             d%cold_met = .true.
@@ -94,6 +93,28 @@ contains
          d%cold_factor = merge(1, 0, d%cold_met)
       end associate
    end subroutine break_dormancy
+
+   !> A crop that has woken gathers chill again from the next start of dormancy, for the season that follows.
+   pure subroutine count_next_winter(plant, now)
+      type(plant_state), intent(inout) :: plant
+      type(conditions), intent(in) :: now
+
+      associate (chill => plant%development%next_chill, crop => plant%crop)
+         if (crop%dormancy_model == dormancy_model_richardson) then
+            chill = max(0.0_wp, chill + sum(richardson_chill(hourly_temperatures(now))))
+         else if (chill > 0 .or. now%weather%day_of_year == mod(crop%dormancy_start_day - 1, 365) + 1) then
+            chill = chill + bidabe_chill(crop, now%weather)
+         end if
+      end associate
+   end subroutine count_next_winter
+
+   pure function bidabe_chill(crop, weather) result(chill)
+      type(crop_parameters), intent(in) :: crop
+      type(weather_day), intent(in) :: weather
+      real(wp) :: chill
+
+      chill = crop%chilling_q10**(-weather%tmin/10) + crop%chilling_q10**(-weather%tmax/10)
+   end function bidabe_chill
 
    elemental function richardson_chill(temperature) result(chill)
       real(wp), intent(in) :: temperature

@@ -217,10 +217,10 @@ contains
             if (crop%dormancy_model == dormancy_model_bidabe) d%dormancy_start = season_day(now, crop%dormancy_start_day)
             if (crop%dormancy_model == dormancy_model_fixed) then  ! STICS takes this date for a day of the season
                d%dormancy_end = merge(crop%dormancy_end_day, season_day(now, crop%dormancy_end_day), now%compatible)
-            else if (inherits .and. abs(last%chill) > 0) then
-               d%chill = last%chill
+            else if (inherits .and. abs(last%chill + last%next_chill) > 0) then
+               d%chill = last%chill + last%next_chill
                d%cold_met = .false.
-               if (.not. now%compatible) d%dormancy_start = 0
+               if (.not. now%compatible) d%dormancy_start = 1
             else if (now%linked .and. now%compatible) then
                d%dormancy_start = season_day(now, crop%dormancy_start_day) + now%year_length
                d%dormancy_end = last%dormancy_end

@@ -1,6 +1,6 @@
 !> Interception of light, and its conversion to shoot biomass.
 module pycrop_growth
-   use pycrop_constants, only: negligible, wp
+   use pycrop_constants, only: negligible, shaded, sunlit, wp
    use pycrop_maths, only: ratio
    use pycrop_plant, only: canopy_height, is_cut_down
    use pycrop_reserves, only: empty_shoot_pools, grow_with_one_reserve, grow_with_perennial_organs, &
@@ -171,11 +171,13 @@ contains
    pure function phase_efficiency(plant, part) result(efficiency)
       type(plant_state), intent(in) :: plant
       integer, intent(in) :: part
-      real(wp) :: efficiency
+      real(wp) :: efficiency, load
 
       associate (crop => plant%crop, on => plant%development%on)
          efficiency = merge(crop%vegetative_rue, crop%juvenile_rue, on(juvenile_end) > 0 .or. on(filling) > 0)
-         if (on(filling) > 0 .and. (plant%shoots(part)%shown_fruit_load > 0 .or. crop%perennial_reserves)) then
+         ! The shaded part comes second, and already sees the load of today.
+         load = merge(plant%shoots(sunlit)%fruit_load, plant%shoots(sunlit)%shown_fruit_load, part == shaded)
+         if (on(filling) > 0 .and. (load > 0 .or. crop%perennial_reserves)) then
             efficiency = crop%filling_rue
          end if
          if (on(harvest) > 0 .and. .not. plant%management%picked) efficiency = crop%vegetative_rue

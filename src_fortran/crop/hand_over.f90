@@ -152,6 +152,7 @@ contains
          r%life_sum = last%roots%life_sum
          r%ageing = last%roots%ageing
          if (link == link_continued) return
+         r%deepest_root_depth = last%roots%deepest_root_depth  ! So the first roots draw on last year's offer of N
          s%ear_area = old%ear_area
          if (s%ear_area > 0) plant%fault_met(fault_stale_ears) = .true.
          s%temporary_reserve = old%temporary_reserve

@@ -116,6 +116,7 @@ contains
          else
             c%leaf_stage = 1 + (crop%leaf_inflexion - 1)*progress(plant, crop%juvenile_time)
          end if
+         c%leaf_stage = single(c%leaf_stage)
          crowding = 1
          if (c%leaf_stage < 1 .or. (c%leaf_stage > 1 .and. s%previous_leaf_area >= crop%competition_lai)) then
             call competition(plant, c%equivalent_density, crowding)

@@ -1,7 +1,7 @@
 !> Dilution curves: the nitrogen that growth asks for, and the stress of a crop that lacks it.
 module pycrop_nitrogen_demand
    use pycrop_constants, only: negligible, root_carbon, wp
-   use pycrop_maths, only: clip, ramp, ratio
+   use pycrop_maths, only: clip, ramp
    use pycrop_types, only: crop_parameters, general_parameters, leaf_peak, plant_state, shoot_state, species_vine
    implicit none (type, external)
    private
@@ -128,7 +128,7 @@ contains
          if (s%dilution_biomass <= 0) return
          nitrogen = whole%nitrogen + whole%perennial_nitrogen
          if (crop%perennial_reserves .or. crop%species == species_vine) nitrogen = s%nitrogen
-         s%nitrogen_content = min(crop%max_nitrogen, ratio(nitrogen, 10*s%gross_biomass))
+         s%nitrogen_content = min(crop%max_nitrogen, nitrogen/max(10*s%gross_biomass, 1e-30_wp))
          biomass = s%dilution_biomass
          if (crop%isolated_plants) biomass = max(biomass, crop%seedling_biomass)
          biomass = biomass - (1 - s%grain_demand_share)*s%grain/100

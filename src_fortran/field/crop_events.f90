@@ -53,7 +53,10 @@ contains
          biomass = merge(saved%tuber, saved%grain, plant%crop%species == species_beet)
          nitrogen = saved%grain_nitrogen
          if (m%repeated_picking) then
-            biomass = plant%shoots(plant%whole)%picked_biomass/100 - h%gathered_yield
+            ! The last day for harvest takes all that is left, ripe or not.
+            associate (s => plant%shoots(plant%whole))
+               biomass = merge(s%grain, s%picked_biomass, field%now%day == plant%development%deadline)/100 - h%gathered_yield
+            end associate
             nitrogen = 10*h%grain_nitrogen_percent*biomass
          else if (h%gathered_yield > 0) then
             return

@@ -107,6 +107,7 @@ contains
          index = plant_at(field, rank)
          associate (plant => field%plants(index), now => field%now, layers => field%soil%layers)
             if (.not. now%compatible) stopped = root_stop_day(plant) > 0
+            if (now%compatible) index = rank  ! STICS does not exchange the root cohorts with the plants
             do part = 1, part_count(plant)
                if (plant%development%on(germination) > 0) then
                   if (plant%crop%true_root_density) then

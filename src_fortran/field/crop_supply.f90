@@ -1,6 +1,6 @@
 !> The crops' part of the evening: what they take from the soil, and how stressed they are.
 module pycrop_crop_supply
-   use pycrop_constants, only: wp
+   use pycrop_constants, only: shaded, sunlit, wp
    use pycrop_cuts, only: measure_forage
    use pycrop_frost, only: close_frost_day
    use pycrop_intercrop, only: plant_at
@@ -30,6 +30,14 @@ contains
             end do
          end associate
       end do
+      if (.not. (field%now%intercrop .and. field%now%compatible)) return
+      ! STICS keeps one such share for the whole field, the last computed, and both plants' stress reads it.
+      associate (low => field%plants(plant_at(field, 2)))
+         part = merge(shaded, sunlit, low%ground_share(shaded) > 0 .and. low%shoots(shaded)%dilution_biomass > 0)
+         if (low%shoots(part)%dilution_biomass <= 0) return
+         field%plants(field%dominant)%shoots(sunlit)%grain_demand_share = low%shoots(part)%grain_demand_share
+         low%shoots(sunlit)%grain_demand_share = low%shoots(part)%grain_demand_share
+      end associate
    end subroutine ask_for_crop_nitrogen
 
    !> Yesterday's transpiration leaves the soil today.

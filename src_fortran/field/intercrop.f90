@@ -2,7 +2,7 @@
 module pycrop_intercrop
    use pycrop_constants, only: shaded, sunlit, wp
    use pycrop_plant, only: crop_nitrogen_stock
-   use pycrop_types, only: emergence, field_state, harvest, plant_state, shoot_state
+   use pycrop_types, only: emergence, fault_shared_state, field_state, harvest, plant_state, shoot_state
    implicit none (type, external)
    private
    public :: plant_at, invert_dominance, share_density_and_harvest, shade_understorey
@@ -28,6 +28,7 @@ contains
          call go_into_shade(sinking)
       end associate
       field%dominant = plant_at(field, 2)
+      field%fault_met(fault_shared_state) = field%now%compatible
    end subroutine invert_dominance
 
    !> Only these values pass from the whole plant to its sunlit part, as in STICS.

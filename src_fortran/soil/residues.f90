@@ -1,6 +1,6 @@
 !> Organic matter on its way into the soil: surface deposits, dead roots and tillage.
 module pycrop_residues
-   use pycrop_constants, only: negligible, root_residue, wp
+   use pycrop_constants, only: negligible, root_residue, sp, wp
    use pycrop_maths, only: clip, layer_of, ratio, unit_clip
    use pycrop_types, only: field_event, general_parameters, management_parameters, max_organic_layers, &
       residue_pools, residue_types, soil_state, surface_types
@@ -183,19 +183,20 @@ contains
    !> Drops traces of old residues, which would cost time for ever and end as denormal numbers.
    pure subroutine forget_spent_residues(soil)
       type(soil_state), intent(inout) :: soil
-      real(wp), parameter :: trace = 1e-10_wp  !< kg/ha
+      real(wp), parameter :: spent = 1e-10_wp  !< kg/ha in a layer
+      real(wp), parameter :: trace = tiny(1.0_sp)  !< Down to this, a residue's N/C still sets its microbes' decay
       integer :: kind, last
 
       associate (residues => soil%residues)
          do kind = 1, residue_types
             last = residues%deepest(kind)
             where (abs(residues%carbon(:last, kind)) < trace) residues%carbon(:last, kind) = 0
-            where (abs(residues%nitrogen(:last, kind)) < trace**2) residues%nitrogen(:last, kind) = 0
+            where (abs(residues%nitrogen(:last, kind)) < trace) residues%nitrogen(:last, kind) = 0
             where (abs(residues%microbe_carbon(:last, kind)) < trace) residues%microbe_carbon(:last, kind) = 0
-            where (abs(residues%microbe_nitrogen(:last, kind)) < trace**2) residues%microbe_nitrogen(:last, kind) = 0
+            where (abs(residues%microbe_nitrogen(:last, kind)) < trace) residues%microbe_nitrogen(:last, kind) = 0
             if (kind <= surface_types) cycle
             if (all(residues%carbon(:last, kind) + residues%microbe_carbon(:last, kind) &
-               + abs(residues%nitrogen(:last, kind)) + abs(residues%microbe_nitrogen(:last, kind)) < trace)) then
+               + abs(residues%nitrogen(:last, kind)) + abs(residues%microbe_nitrogen(:last, kind)) < spent)) then
                residues%deepest(kind) = 0
             end if
          end do

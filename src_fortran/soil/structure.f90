@@ -141,11 +141,12 @@ contains
          layers%withdrawal(soil%profile%depth + 1:) = 0
          ! STICS spreads the mulch through the horizon too, where it never decays.
          do kind = merge(1, surface_types + 1, change%compatible), residue_types
-            if (residues%deepest(kind) == 0) cycle
+            if (kind > surface_types .and. residues%deepest(kind) == 0) cycle
             call move_pool(residues%carbon(:, kind), change, matter%deep_root_carbon)
             call move_pool(residues%nitrogen(:, kind), change, matter%deep_root_nitrogen)
             call move_pool(residues%microbe_carbon(:, kind), change, matter%deep_root_carbon)
             call move_pool(residues%microbe_nitrogen(:, kind), change, matter%deep_root_nitrogen)
+            if (residues%carbon(1, kind) > 0) residues%deepest(kind) = 1
             if (kind > surface_types) residues%deepest(kind) = max_organic_layers
          end do
       end associate
