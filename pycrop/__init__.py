@@ -9,6 +9,11 @@ from pycrop._version import __version__
 from pycrop.errors import InputError, PycropError, PycropWarning, SimulationError, WeatherError
 
 if TYPE_CHECKING:
+    from pycrop.analysis.calibration import calibrate
+    from pycrop.analysis.evaluation import evaluate
+    from pycrop.analysis.observations import read_observations
+    from pycrop.analysis.overrides_file import read_overrides
+    from pycrop.analysis.sensitivity import sensitivity
     from pycrop.batch.many import simulate_many
     from pycrop.batch.running import run_experiment
     from pycrop.batch.store import open_store
@@ -34,11 +39,16 @@ _HOMES = {
     "Tillage": "scenario.events",
     "Weather": "weather.series",
     "build_scenario": "scenario_file",
+    "calibrate": "analysis.calibration",
     "compare": "models.comparison",
+    "evaluate": "analysis.evaluation",
     "load": "loading",
     "open_store": "batch.store",
+    "read_observations": "analysis.observations",
+    "read_overrides": "analysis.overrides_file",
     "read_weather": "weather.reading",
     "run_experiment": "batch.running",
+    "sensitivity": "analysis.sensitivity",
     "simulate": "engine.simulate",
     "simulate_many": "batch.many",
 }
@@ -60,11 +70,16 @@ __all__ = [
     "WeatherError",
     "__version__",
     "build_scenario",
+    "calibrate",
     "compare",
+    "evaluate",
     "load",
     "open_store",
+    "read_observations",
+    "read_overrides",
     "read_weather",
     "run_experiment",
+    "sensitivity",
     "simulate",
     "simulate_many",
 ]

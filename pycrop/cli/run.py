@@ -21,6 +21,7 @@ _PATH = click.Path(path_type=Path)
 @click.option("--usm", multiple=True, metavar="NAME...", help="The USMs of a workspace to run.")
 @click.option("--successive", is_flag=True, help="Each USM continues the one before.")
 @click.option("--weather", type=_PATH, metavar="FILE", help="Use this weather instead.")
+@click.option("--overrides", type=_PATH, metavar="FILE", help="Take parameter values from a file, as calibrate writes.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE...", help="Change parameters.")
 @click.option("--outputs", multiple=True, metavar="NAME...", help="The daily outputs, by English or STICS name.")
 @click.option("--model", metavar="NAME", help="stics (the default), sunflo, lnas, barros or apsim-phenology.")
@@ -39,6 +40,7 @@ def run(
     usm: tuple[str, ...],
     successive: bool,
     weather: Path | None,
+    overrides: Path | None,
     settings: tuple[str, ...],
     outputs: tuple[str, ...],
     model: str | None,
@@ -58,6 +60,10 @@ def run(
         scenarios = [scenario.with_model(model) for scenario in scenarios]
     if file_format == "sti" and scenarios[0].model != "stics":
         raise InputError(f"--format sti is for the main model; with {scenarios[0].model} use csv or parquet")
+    if overrides is not None:
+        from pycrop.analysis.overrides_file import with_overrides
+
+        scenarios = with_overrides(scenarios, overrides)
     if changes:
         scenarios = [scenario.with_parameters(changes) for scenario in scenarios]
     with warnings.catch_warnings(action="ignore", category=PycropWarning):  # They are printed with the others.

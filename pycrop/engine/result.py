@@ -17,7 +17,12 @@ from pycrop.registry import REGISTRY
 from pycrop.registry.outputs import find_output
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     import pandas as pd
+    from matplotlib.figure import Figure
+
+    from pycrop.analysis.sources import Sources
 
 # Summaries that no field could exceed.
 PLAUSIBLE = {"peak_lai": (15.0, "a leaf area index of {:.0f}"), "biomass": (120.0, "{:.0f} t/ha of dry shoots")}
@@ -97,6 +102,15 @@ class Result:
         return self._stamped(
             tables.profile_frame(self.scenario, daily[:, plant - 1, first : first + request.depth]), {name: output.unit}
         )
+
+    def plot(self, outputs: Iterable[str] | None = None, *, observations: Sources | None = None) -> Figure:
+        """Return a matplotlib figure of the crops and the soil, or of some daily outputs; save it with `savefig`.
+
+        `observations` takes what `evaluate` does. Outputs that were not recorded are found by running again.
+        """
+        from pycrop.analysis.figures import plot  # The one import against the layers; see pyproject.toml.
+
+        return plot(self, outputs, observations)
 
     @property
     def units(self) -> dict[str, str]:

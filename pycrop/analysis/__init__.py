@@ -1,0 +1,1 @@
+"""Evaluation against observations, calibration, sensitivity analysis, plots and reports."""

@@ -1,0 +1,68 @@
+"""Files of parameter values, as calibration writes them and `pycrop run --overrides` reads them."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import tomli_w
+
+from pycrop.errors import InputError
+from pycrop.files import StrPath, output_file, read_text
+from pycrop.scenario.scenario import Scenario
+
+FORMAT = 1
+
+
+def write_overrides(path: StrPath, values: Mapping[str, Any]) -> None:
+    """Write parameter values, to their last digit."""
+    text = tomli_w.dumps({"format": FORMAT, "parameters": dict(values)})
+    with output_file(path) as scratch:
+        scratch.write_text(f"# Use it with: pycrop run ... --overrides FILE\n{text}", encoding="utf-8")
+
+
+def read_overrides(path: StrPath) -> dict[str, Any]:
+    """Return the parameter values of a file of overrides, for `Scenario.with_parameters`."""
+    try:
+        tables = tomllib.loads(read_text(path).replace("\N{NO-BREAK SPACE}", " "))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}") from None
+    version = tables.get("format")
+    if type(version) is int and version > FORMAT:
+        raise InputError(
+            f"{path}: format is {version}, and this release of pycrop reads up to {FORMAT}; upgrade pycrop"
+        )
+    if version != FORMAT or set(tables) != {"format", "parameters"} or not isinstance(tables["parameters"], dict):
+        raise InputError(f"{path}: expected the line `format = {FORMAT}`, then a table [parameters] and nothing else")
+    return dict(_flattened(tables["parameters"]))
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads wheat.stlevamf as a table within a table."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def concerns(key: str, scenario: Scenario) -> bool:
+    """Tell whether a key is for every crop, or for a crop or a season that the scenario has."""
+    scope = key.rpartition(".")[0].casefold()
+    return not scope or any(
+        scope == holder.name.casefold() for season in scenario.seasons for holder in (season, *season.crops)
+    )
+
+
+def with_overrides(scenarios: Sequence[Scenario], path: StrPath) -> list[Scenario]:
+    """Apply a file of overrides. A value for one crop or season needs it in only one of the scenarios."""
+    values = read_overrides(path)
+    strays = {key for key in values if not any(concerns(key, scenario) for scenario in scenarios)}
+    try:
+        return [
+            scenario.with_parameters({k: value for k, value in values.items() if k in strays or concerns(k, scenario)})
+            for scenario in scenarios
+        ]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
