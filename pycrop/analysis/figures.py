@@ -16,9 +16,10 @@ from pycrop.analysis.drawing import GREY, RED, literal, time_panels, with_unit
 from pycrop.analysis.evaluation import evaluate
 from pycrop.analysis.panels import RunView
 from pycrop.analysis.sources import Sources
-from pycrop.analysis.variables import Array, daily_variable
+from pycrop.analysis.variables import Array, daily_array, daily_variable
 from pycrop.engine.result import Result
 from pycrop.errors import InputError
+from pycrop.registry.models import MAIN_MODEL, model_tables
 
 Panel = tuple[float, Callable[[Axes], None]]  # Its height in inches, and what draws it
 
@@ -34,14 +35,14 @@ _HEIGHT = 1.7
 
 def plot(result: Result, outputs: Iterable[str] | str | None, observations: Sources | None) -> Figure:
     """Return the figure of `Result.plot`."""
-    if not len(result._daily):
+    if not len(daily_array(result)):
         raise InputError(f"{result.scenario.name}: no day has been simulated yet, so there is nothing to plot")
     pairs = None if observations is None else evaluate(result, observations).pairs
     if outputs is None:
         view = RunView(result, OUTPUTS, pairs)
         chosen = [*crop_panels(view), *water_panels(view), *yearly_panels(view)]
-        if not chosen:
-            return plot(result, result._request.names, observations)
+        if not view.series:
+            return plot(result, usual_outputs(result), observations)
     else:
         names = [outputs] if isinstance(outputs, str) else list(outputs)
         view = RunView(result, names, pairs)
@@ -52,6 +53,12 @@ def plot(result: Result, outputs: Iterable[str] | str | None, observations: Sour
     figure = stacked(view, chosen, legend=outputs is None)
     figure.suptitle(literal(result.scenario.name, 100))
     return figure
+
+
+def usual_outputs(result: Result) -> list[str]:
+    """Return what to draw of a run that has none of the `OUTPUTS`."""
+    model = result.scenario.model
+    return list(result._daily_units or (() if model == MAIN_MODEL else model_tables(model).default_outputs))
 
 
 def stacked(view: RunView, chosen: list[Panel], *, legend: bool = True, last_days: int | None = None) -> Figure:
@@ -80,7 +87,7 @@ def timeline_panels(view: RunView) -> list[Panel]:
 
 def crop_panels(view: RunView) -> list[Panel]:
     """Return leaf area and biomass, if anything grows."""
-    titles = {"lai": "Leaf area index", "biomass": "Dry biomass"} if view.crops else {}
+    titles = {"lai": "Leaf area index", "biomass": "Dry biomass"} if view.stands else {}
     return [_panel(panels.crop_series, view, name=name, title=titles[name]) for name in titles if name in view.series]
 
 
@@ -122,5 +129,5 @@ def map_panels(view: RunView) -> list[Panel]:
 
 def _within_soil(view: RunView, layers: Array) -> Array:
     """Blank the layers below each season's own soil."""
-    depths = np.array([sum(int(cm or 0) for cm in season.soil["thickness"]) for season in view.scenario.seasons])
-    return np.where(np.arange(layers.shape[1]) < depths[view.season_of_day, None], layers, np.nan)
+    depths = np.array([sum(int(cm or 0) for cm in season.soil["thickness"]) for _, season, _ in view.stretches])
+    return np.where(np.arange(layers.shape[1]) < depths[view.stretch_of_day, None], layers, np.nan)

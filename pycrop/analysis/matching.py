@@ -9,7 +9,16 @@ import pandas as pd
 
 from pycrop.analysis.observations import Observations
 from pycrop.analysis.units import conversion
-from pycrop.analysis.variables import Array, Variable, daily_series, find_variable
+from pycrop.analysis.variables import (
+    Array,
+    Stretch,
+    Variable,
+    daily_array,
+    daily_series,
+    find_variable,
+    first_of,
+    stretches,
+)
 from pycrop.engine.result import Result
 from pycrop.errors import InputError, suggestion
 from pycrop.scenario.scenario import Scenario
@@ -33,11 +42,12 @@ class Comparison:
         self.pairs = rows[PAIR_COLUMNS].reset_index(drop=True)
         own = [variables[name] for name in rows["variable"]]
         self.outputs = tuple(dict.fromkeys(variable.name for variable in own if variable.daily))
-        seasons = scenario.seasons[scenario.spin_up_seasons :]
-        season = rows["season"].to_numpy() - 1
+        numbers, seasons, crops = zip(*stretches(scenario), strict=True)
+        season = np.searchsorted(numbers, rows["season"].to_numpy())
         lengths = np.array([each.days for each in seasons])
         starts = np.array([each.start for each in seasons], "datetime64[D]")
         ends = np.cumsum(lengths)
+        self._days = ends[-1]
         day = (ends - lengths)[season] + (rows["date"].to_numpy("datetime64[D]") - starts[season]).astype(int)
         plant = rows["plant"].to_numpy() - 1
         columns = {name: column for column, name in enumerate(self.outputs)}
@@ -48,14 +58,14 @@ class Comparison:
         self._stages = np.flatnonzero(np.array([variable.is_stage for variable in own]) & (rows["observed"] > 0))
         self._last_cells = (ends[season][self._stages] - 1, plant[self._stages], column[self._stages])
         self._after_season = np.array([each.day_of(each.end) + 1 for each in seasons])[season][self._stages]
-        species = np.array([len(each.crops) for each in seasons])
+        species = np.array([len(each) for each in crops])
         table_row = (np.cumsum(species) - species)[season] + plant
         names = np.array(["" if variable.daily else variable.name for variable in own])
         self._seasonal = {name: (np.flatnonzero(names == name), table_row[names == name]) for name in set(names) - {""}}
 
     def pick(self, result: Result, daily: Array | None = None) -> Array:
         """Return the simulated value of each pair, from a run that recorded `outputs`, or else from `daily`."""
-        daily = result._daily if daily is None else daily
+        daily = daily_array(result) if daily is None else daily
         values = np.empty(len(self.pairs))
         values[self._daily] = daily[self._cells]
         if self._stages.size:
@@ -74,9 +84,9 @@ class Comparison:
         series = daily_series(result, self.outputs)
         if absent := [name for name in self.outputs if name not in series]:
             raise InputError(f"{result.scenario.name}: name {', '.join(absent)} in `outputs` to compare with them")
-        if len(result._daily) < sum(season.days for season in self.scenario.seasons[self.scenario.spin_up_seasons :]):
+        if len(daily_array(result)) < self._days:
             raise InputError(f"{result.scenario.name}: the simulation has not reached its end; finish it first")
-        values = self.pick(result, np.stack(list(series.values()), axis=2) if series else result._daily)
+        values = self.pick(result, np.stack(list(series.values()), axis=2) if series else None)
         pairs = self.pairs.assign(simulated=values)
         never = pairs.iloc[self._stages[values[self._stages] == self._after_season]]
         notes += [
@@ -91,12 +101,13 @@ def compare(
 ) -> tuple[dict[str, Comparison], list[str]]:
     """Return the comparison of each scenario that has observations, and notes on all that could not be compared."""
     notes = list(observations.notes)
-    table, variables = _resolved(observations.table, next(iter(scenarios.values())), wanted, notes)
+    table, variables = _resolved(observations.table, first_of(scenarios.values()), wanted, notes)
+    reported = {name: stretches(scenario) for name, scenario in scenarios.items()}
     parts: dict[str, list[pd.DataFrame]] = {}
     for situation, rows in table.groupby("situation", sort=False):
-        if owner := _owner(str(situation), scenarios, len(rows), notes):
+        if owner := _owner(str(situation), reported, len(rows), notes):
             name, label, seasons = owner
-            if len(placed := _placed(rows.assign(situation=label), scenarios[name], seasons, notes)):
+            if len(placed := _placed(rows.assign(situation=label), seasons, notes)):
                 parts.setdefault(name, []).append(placed)
     if not parts:
         raise InputError("no observation can be compared with the simulation" + "".join(f"\n  {n}" for n in notes[:20]))
@@ -140,44 +151,36 @@ def _resolved(
 
 
 def _owner(
-    situation: str, scenarios: Mapping[str, Scenario], count: int, notes: list[str]
-) -> tuple[str, str, list[int]] | None:
-    """Return the scenario that a situation names, or holds; its proper spelling; and its seasons, from 0."""
-    reported = {name: scenario.seasons[scenario.spin_up_seasons :] for name, scenario in scenarios.items()}
+    situation: str, reported: Mapping[str, list[Stretch]], count: int, notes: list[str]
+) -> tuple[str, str, list[Stretch]] | None:
+    """Return the scenario that a situation names, or that holds it; its proper spelling; and its seasons."""
     for fold in (str, str.casefold):
-        found = [
-            (name, name, list(range(len(each)))) for name, each in reported.items() if fold(name) == fold(situation)
-        ]
+        found = [(name, name, seasons) for name, seasons in reported.items() if fold(name) == fold(situation)]
         for name, seasons in reported.items() if not found else ():
-            if ranks := [rank for rank, season in enumerate(seasons) if fold(season.name) == fold(situation)]:
-                found.append((name, seasons[ranks[0]].name, ranks))
+            if own := [each for each in seasons if fold(each.season.name) == fold(situation)]:
+                found.append((name, own[0].season.name, own))
         if len(found) > 1:
             raise InputError(f"the situation {situation!r} could be of {found[0][0]} or of {found[1][0]}")
         if found:
             return found[0]
-    known = [*scenarios, *(season.name for seasons in reported.values() for season in seasons)]
-    notes.append(
-        f"{count} value(s) left out: no scenario or season is named {situation!r}{suggestion(situation, known)}"
-    )
+    hint = suggestion(situation, [*reported, *(each.season.name for seasons in reported.values() for each in seasons)])
+    notes.append(f"{count} value(s) left out: no scenario or season is named {situation!r}{hint}")
     return None
 
 
-def _placed(rows: pd.DataFrame, scenario: Scenario, ranks: list[int], notes: list[str]) -> pd.DataFrame:
-    """Return the rows that fall within some seasons, each with its season, from 1."""
+def _placed(rows: pd.DataFrame, seasons: list[Stretch], notes: list[str]) -> pd.DataFrame:
+    """Return the rows that fall within some seasons, each with the number of its own."""
     dates, plants = rows["date"].to_numpy("datetime64[D]"), rows["plant"].to_numpy()
-    seasons = scenario.seasons[scenario.spin_up_seasons :]
     numbers, species = np.zeros(len(rows), np.int64), np.zeros(len(rows), np.int64)
-    for rank in reversed(ranks):
-        inside = (dates >= np.datetime64(seasons[rank].start)) & (dates <= np.datetime64(seasons[rank].end))
-        numbers[inside], species[inside] = rank + 1, len(seasons[rank].crops)
+    for number, season, crops in reversed(seasons):
+        inside = (dates >= np.datetime64(season.start)) & (dates <= np.datetime64(season.end))
+        numbers[inside], species[inside] = number, len(crops)
     situation = rows["situation"].iloc[0]
     if (outside := np.unique(dates[numbers == 0])).size:
-        when = (
-            f"on {outside[0]}" if len(outside) == 1 else f"on {len(outside)} dates from {outside[0]} to {outside[-1]}"
-        )
+        when = f"{outside[0]}" if len(outside) == 1 else f"{len(outside)} dates from {outside[0]} to {outside[-1]}"
         notes.append(
-            f"{situation}: {(numbers == 0).sum()} value(s) {when} left out: "
-            f"the run is from {seasons[ranks[0]].start} to {seasons[ranks[-1]].end}"
+            f"{situation}: {(numbers == 0).sum()} value(s) on {when} left out, as outside the simulated seasons "
+            f"({seasons[0].season.start} to {seasons[-1].season.end})"
         )
     if lone := int(((numbers > 0) & (plants > species)).sum()):
         notes.append(f"{situation}: {lone} value(s) of plant 2 left out: only one species grows then")

@@ -19,7 +19,7 @@ from pycrop.files import StrPath
 from pycrop.registry.outputs import output_index
 from pycrop.tabular import Table, date_column, dates_from_parts, number_column, read_table, table_from_frame, words
 from pycrop.tabular.dates import Dates
-from pycrop.tabular.table import as_text
+from pycrop.tabular.table import as_text, is_value
 
 # The columns that say where and when, by their names in lower case without punctuation.
 _KEYS = {
@@ -147,6 +147,8 @@ def _set_aside_units_and_footer(table: Table) -> None:
         del table.lines[0]
     while table.rows and is_undated(-1):
         label = next(as_text(cell) for cell in table.rows[-1] if cell != "")
+        if is_value(label):  # Measurements that lack their date are an error.
+            break
         table.notes.append(f"{table.place(len(table.rows) - 1)} has no date, and was skipped: {label[:40]!r}")
         del table.rows[-1], table.lines[-1]
 

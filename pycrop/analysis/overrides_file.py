@@ -10,6 +10,7 @@ import tomli_w
 
 from pycrop.errors import InputError
 from pycrop.files import StrPath, output_file, read_text
+from pycrop.registry.models import find_model
 from pycrop.scenario.scenario import Scenario
 
 FORMAT = 1
@@ -30,9 +31,7 @@ def read_overrides(path: StrPath) -> dict[str, Any]:
         raise InputError(f"{path}: this is not valid TOML: {error}") from None
     version = tables.get("format")
     if type(version) is int and version > FORMAT:
-        raise InputError(
-            f"{path}: format is {version}, and this release of pycrop reads up to {FORMAT}; upgrade pycrop"
-        )
+        raise InputError(f"{path}: format is {version}, and this release reads up to {FORMAT}; upgrade pycrop")
     if version != FORMAT or set(tables) != {"format", "parameters"} or not isinstance(tables["parameters"], dict):
         raise InputError(f"{path}: expected the line `format = {FORMAT}`, then a table [parameters] and nothing else")
     return dict(_flattened(tables["parameters"]))
@@ -48,11 +47,10 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def concerns(key: str, scenario: Scenario) -> bool:
-    """Tell whether a key is for every crop, or for a crop or a season that the scenario has."""
+    """Tell whether a key is for every crop, for a model, or for a crop or a season that the scenario has."""
     scope = key.rpartition(".")[0].casefold()
-    return not scope or any(
-        scope == holder.name.casefold() for season in scenario.seasons for holder in (season, *season.crops)
-    )
+    names = (holder.name.casefold() for season in scenario.seasons for holder in (season, *season.crops))
+    return not scope or find_model(scope) is not None or scope in names
 
 
 def with_overrides(scenarios: Sequence[Scenario], path: StrPath) -> list[Scenario]:

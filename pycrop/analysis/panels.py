@@ -3,23 +3,35 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from pycrop.analysis.drawing import BLUE, BROWN, GREEN, GREY, RED, colours_of, day_numbers, legend_above, with_unit
-from pycrop.analysis.variables import Array, daily_series, daily_variable, find_variable
+from pycrop.analysis.variables import Array, daily_array, daily_series, daily_variable, find_variable, stretches
 from pycrop.engine.result import Result
-from pycrop.engine.tables import day_seasons
 
 SHORT_RUN = 3 * 366  # days; a longer run shows its losses by year
 _MAP_COLUMNS = 1200
+_LEAST_LOSS = 0.1  # kg N/ha; an axis of less would magnify rounding errors
 _EVENT_COLOURS = {"irrigation": BLUE, "fertilisation": RED, "amendment": BROWN, "sowing": GREEN}
 _FLOWERING = "flowering"
+
+
+class Stand(NamedTuple):
+    """A crop in the field, from its sowing to its harvest; a perennial stays to the end of its season."""
+
+    crop: str
+    plant: int
+    plants: int
+    first_day: float
+    last_day: float
 
 
 class RunView:
@@ -27,16 +39,29 @@ class RunView:
 
     def __init__(self, result: Result, outputs: Iterable[str], pairs: pd.DataFrame | None = None) -> None:
         self.result, self.scenario, self.pairs = result, result.scenario, pairs
-        self.dates, self.season_of_day = day_seasons(self.scenario, len(result._daily))
-        self.days = day_numbers(self.dates)
-        self.series = {name: values[: len(self.days)] for name, values in daily_series(result, outputs).items()}
-        self.crops = [
-            (self.season_of_day == rank, plant, crop.name)
-            for rank in np.unique(self.season_of_day)
-            for plant, crop in enumerate(self.scenario.seasons[rank].crops)
-            if not crop.is_bare
+        self.stretches = stretches(self.scenario)
+        starts = np.array([season.start for _, season, _ in self.stretches], "datetime64[D]")
+        lengths = [season.days for _, season, _ in self.stretches]
+        count = len(daily_array(result))  # A Simulation may not have reached its end.
+        self.stretch_of_day = np.repeat(np.arange(len(lengths)), lengths)[:count]
+        self.dates = np.concatenate([start + np.arange(days) for start, days in zip(starts, lengths, strict=True)])[
+            :count
         ]
-        self.colours = colours_of(name for *_, name in self.crops)
+        self.days = day_numbers(self.dates)
+        self.series = {name: values[:count] for name, values in daily_series(result, outputs).items()}
+        self.stands = list(self._stands())
+        self.colours = colours_of(stand.crop for stand in self.stands)
+
+    def _stands(self) -> Iterator[Stand]:
+        rows = iter(self.result.seasons.to_dict("records"))
+        for _, season, crops in self.stretches:
+            for plant, crop in enumerate(crops):
+                row = next(rows, {})
+                sowing, harvest = (None if pd.isna(row.get(stage)) else row[stage] for stage in ("sowing", "harvest"))
+                last = harvest if harvest and not crop.parameters["perennial"] else season.end
+                if not crop.is_bare and np.datetime64(season.start) <= self.dates.max():
+                    first_day, last_day = day_numbers([sowing or season.start, last])
+                    yield Stand(crop.name, plant, len(crops), first_day, last_day)
 
     @functools.cached_property
     def harvests(self) -> pd.DataFrame:
@@ -56,7 +81,7 @@ class RunView:
         """Name the crops' colours above a panel, and the mark of an observation."""
         entries: dict[str, Artist] = {name: Patch(color=colour) for name, colour in self.colours.items()}
         if self.pairs is not None:
-            entries["(observed)"] = _dots(axes, np.array([]), np.array([]))
+            entries["observed"] = _dots(axes, np.array([]), np.array([]))
         legend_above(axes, entries)
 
 
@@ -74,6 +99,12 @@ def _label(axes: Axes, view: RunView, name: str, title: str) -> None:
     axes.set_ylabel(with_unit(title, daily_variable(view.scenario, name).unit))
 
 
+def _fill_stands(axes: Axes, view: RunView, outlines: list[Array], alpha: float = 1.0) -> None:
+    colours = [view.colours[stand.crop] for stand in view.stands]
+    axes.add_collection(PolyCollection(outlines, facecolors=colours, linewidths=0, alpha=alpha))
+    axes.autoscale_view(scalex=False)
+
+
 def timeline_rows(view: RunView) -> dict[str, pd.DataFrame]:
     """Return the events of each row of the timeline: all operations, and of the stages, flowering."""
     events = view.result.events
@@ -84,17 +115,11 @@ def timeline_rows(view: RunView) -> dict[str, pd.DataFrame]:
 def timeline(axes: Axes, view: RunView) -> None:
     """Draw each crop from its sowing to its harvest, over a row of marks for each kind of event."""
     rows = timeline_rows(view)
-    seasons, first = view.result.seasons, view.scenario.spin_up_seasons
-    for number, group in seasons.groupby("season"):
-        crops = view.scenario.seasons[first + int(str(number)) - 1].crops
-        for plant, (crop, season) in enumerate(zip(crops, group.to_dict("records"), strict=False)):
-            if not crop.is_bare:
-                ends = [season.get("sowing"), season.get("harvest")]
-                start, end = day_numbers(
-                    [season[limit] if pd.isna(day) else day for day, limit in zip(ends, ("start", "end"), strict=True)]
-                )
-                band = (-0.45 + 0.9 * plant / len(crops), 0.9 / len(crops))
-                axes.broken_barh([(start, end - start + 1)], band, color=view.colours[crop.name], linewidth=0)
+    bars = []
+    for _, plant, plants, first, last in view.stands:
+        top, bottom = -0.45 + 0.9 * plant / plants, -0.45 + 0.9 * (plant + 1) / plants
+        bars.append(np.array([(first, top), (last + 1, top), (last + 1, bottom), (first, bottom)]))
+    _fill_stands(axes, view, bars)
     weight = 1.6 if len(view.days) < 12 * 366 else 0.7
     for rank, (kind, events) in enumerate(rows.items(), 1):
         colour = _EVENT_COLOURS.get(kind, GREY)
@@ -106,9 +131,12 @@ def timeline(axes: Axes, view: RunView) -> None:
 def crop_series(axes: Axes, view: RunView, name: str, title: str) -> None:
     """Fill a daily output of the crops, each in its colour, and add its observations."""
     values = view.series[name]
-    alpha = 1.0 if values.shape[1] == 1 else 0.65
-    for days, plant, crop in view.crops:
-        axes.fill_between(view.days[days], values[days, plant], color=view.colours[crop], linewidth=0, alpha=alpha)
+    outlines = []
+    for stand in view.stands:  # After the harvest an output keeps its last value, though nothing stands.
+        days = (view.days >= stand.first_day) & (view.days <= stand.last_day)
+        curve = np.column_stack([view.days[days], values[days, stand.plant]])
+        outlines.append(np.vstack([(stand.first_day, 0), curve, (min(stand.last_day, view.days.max()), 0)]))
+    _fill_stands(axes, view, outlines, 1.0 if values.shape[1] == 1 else 0.65)
     _observations(axes, view, name)
     axes.set_ylim(bottom=0)
     _label(axes, view, name, title)
@@ -118,9 +146,10 @@ def line(axes: Axes, view: RunView, name: str, title: str, colour: str = BLUE) -
     """Draw a daily output, dashed for the second species where it differs, and add its observations."""
     values = view.series[name]
     weight = 1.3 if len(view.days) <= SHORT_RUN else 0.7
-    axes.plot(view.days, values[:, 0], color=colour, linewidth=weight)
+    gaps = np.flatnonzero(np.diff(view.days) != 1) + 1  # Another model skips the seasons of other crops.
+    axes.plot(*(np.insert(each, gaps, np.nan) for each in (view.days, values[:, 0])), color=colour, linewidth=weight)
     if values.shape[1] > 1:
-        paired = np.array([len(season.crops) > 1 for season in view.scenario.seasons])[view.season_of_day]
+        paired = np.array([len(each.crops) > 1 for each in view.stretches])[view.stretch_of_day]
         if (values[paired, 1] != values[paired, 0]).any():
             second = axes.plot(view.days, np.where(paired, values[:, 1], np.nan), "--", color=RED, linewidth=weight)
             axes.legend(second, ["second species"], loc="upper left", frameon=False)
@@ -151,6 +180,7 @@ def losses(axes: Axes, view: RunView, names: list[str], title: str, colour: str)
         _, year, lengths = np.unique(view.dates.astype("datetime64[Y]"), return_inverse=True, return_counts=True)
         axes.bar(np.bincount(year, view.days) / lengths, np.bincount(year, daily), 0.85 * lengths, color=colour)
         axes.set_ylabel(with_unit(title, "kg N/ha a year"))
+    axes.set_ylim(0, max(axes.get_ylim()[1], _LEAST_LOSS))
 
 
 def soil_carbon(axes: Axes, view: RunView) -> None:

@@ -16,6 +16,7 @@ from pycrop.analysis.panels import RunView
 from pycrop.analysis.variables import find_variable
 from pycrop.engine.result import Result
 from pycrop.errors import InputError
+from pycrop.registry.models import MAIN_MODEL
 
 _CLOSE_UP_FROM = 9 * 366  # days
 _CLOSE_UP_YEARS = 5
@@ -42,14 +43,16 @@ def run_report(
 
 def _summary(result: Result) -> str:
     scenario = result.scenario
-    count = len(scenario.seasons) - scenario.spin_up_seasons
-    return f"{scenario.start} to {scenario.end}, {count} season{'s' * (count > 1)}. Inputs {result.input_hash[:12]}."
+    span = f"{scenario.start} to {scenario.end}: {len(result.seasons['season'].unique())} season(s)"
+    return f"{span}, simulated with the model {scenario.model}. Inputs {result.input_hash[:12]}."
 
 
 def _sections(result: Result, pairs: pd.DataFrame | None, notes: list[str]) -> list[Section]:
     observed = {} if pairs is None else {name: find_variable(result.scenario, name) for name in pairs["variable"]}
     others = [name for name, variable in observed.items() if variable.daily and variable.name not in ("lai", "biomass")]
-    view = RunView(result, [*OUTPUTS, *others], pairs)
+    own = [] if result.scenario.model == MAIN_MODEL else figures.usual_outputs(result)
+    own = [name for name in own if name not in OUTPUTS]
+    view = RunView(result, [*OUTPUTS, *others, *own], pairs)
 
     def shown(chosen: list[Panel], caption: str, legend: bool = True, last_days: int | None = None) -> list[Picture]:
         return [picture(stacked(view, chosen, legend=legend, last_days=last_days), caption)] if chosen else []
@@ -58,6 +61,7 @@ def _sections(result: Result, pairs: pd.DataFrame | None, notes: list[str]) -> l
     crops = Section("Crops and events", pictures=shown(growth, "Each crop from sowing to harvest, and what was done."))
     if len(view.days) > _CLOSE_UP_FROM:
         crops.pictures += shown(growth, f"The last {_CLOSE_UP_YEARS} years.", last_days=_CLOSE_UP_YEARS * 365)
+    crops.pictures += shown(figures.line_panels(view, own), "The model's other outputs.", legend=False)
     operations = result.events[result.events["event"] != "stage"]
     crops.grids = [grid(operations, "Operations", {"nitrogen": "kg/ha"})] if len(operations) else []
 
@@ -70,11 +74,15 @@ def _sections(result: Result, pairs: pd.DataFrame | None, notes: list[str]) -> l
 
     step = panels.days_per_column(view)
     caption = "The soil by depth and time" + (f", in means of {step} days." if step > 1 else ".")
-    soil = Section("Soil", pictures=shown(figures.map_panels(view), caption, legend=False))
-    caption = "What was harvested, lost and stored. Leaching includes tile drains."
-    caption += " Losses are by calendar year." * (len(view.days) > panels.SHORT_RUN)
+    layered = figures.map_panels(view)
+    soil = Section(
+        "Soil", pictures=shown(layered, caption, False) or shown(figures.water_panels(view), "Water.", False)
+    )
+    caption = "What was harvested, lost and stored."
+    caption += " Leaching includes tile drains." * ("tile_leaching" in view.series)
+    caption += " Losses are by calendar year." * ("leaching" in view.series and len(view.days) > panels.SHORT_RUN)
     yearly = Section("Yields and losses", pictures=shown(figures.yearly_panels(view), caption))
-    yearly.grids = [grid(result.seasons, "Seasons", result.units)]
+    yearly.grids = [grid(result.seasons.dropna(axis=1, how="all"), "Seasons", result.units)]
     balances = Section("Balances", grids=_balances(result.balance))
     return [Section("Warnings", result.warnings), crops, fit, soil, yearly, balances]
 

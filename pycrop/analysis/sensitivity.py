@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 
 from pycrop.analysis.sources import Scenarios, by_name
 from pycrop.analysis.trials import Bounds, Progress, Trials, factors_of, unused_notes, whole_number
-from pycrop.analysis.variables import Array, Variable, daily_variable, season_variable, without_warnings
+from pycrop.analysis.variables import (
+    Array,
+    Variable,
+    daily_array,
+    daily_variable,
+    first_of,
+    season_variable,
+    stretches,
+    without_warnings,
+)
 from pycrop.engine.result import Result
 from pycrop.errors import InputError, SimulationError
 from pycrop.extras import require
@@ -129,9 +138,7 @@ def sensitivity(
     values = np.array([np.full((len(named), len(wanted)), np.nan) if each is None else each for each in outcomes])
     sound = np.isfinite(values).reshape(count, -1).all(axis=1)  # A failure spoils its trajectory, or its Sobol sample.
     if (lost := count - int(sound.sum())) > _MOST_LOST * count:
-        raise SimulationError(
-            f"{trials.failure_summary()}; that spoils {lost} of {count} samples, so narrow the bounds"
-        )
+        raise SimulationError(f"{trials.failure_summary()}; {lost} of {count} samples are lost, so narrow the bounds")
     if lost:
         notes.append(f"{trials.failure_summary()}; the indices leave out {lost} of {count} samples, and may be biased")
     kept = np.repeat(sound, len(points) // count)
@@ -154,12 +161,12 @@ def sensitivity(
 def _target(label: str, scenarios: list[Scenario]) -> _Target:
     name, colon, summary = (part.strip() for part in str(label).partition(":"))
     scope, _, unscoped = name.rpartition(".")
-    if not colon and (column := season_variable(scenarios[0], unscoped)):
+    if not colon and (column := season_variable(first_of(scenarios), unscoped)):
         if lacking := [scenario.name for scenario in scenarios if not _rows_of(scope, scenario).any()]:
             raise InputError(f"the target {label}: {lacking[0]} has no crop or season named {scope!r}")
         over_seasons = {"soil_carbon": "last", "mineral_nitrogen": "last", "max_lai": "max"}.get(column.name, "sum")
         return _Target(label, column, _SUMMARIES[over_seasons], scope)
-    variable = daily_variable(scenarios[0], name)
+    variable = daily_variable(first_of(scenarios), name)
     if summary.casefold() not in _SUMMARIES:
         raise InputError(f"the target {label!r} is a daily output; write {name}:max, or {', '.join(_SUMMARIES)}")
     return _Target(label, variable, _SUMMARIES[summary.casefold()])
@@ -167,8 +174,9 @@ def _target(label: str, scenarios: list[Scenario]) -> _Target:
 
 def _rows_of(scope: str, scenario: Scenario) -> NDArray[np.bool_]:
     """Return the rows of the season table that are of a crop or a season, or all of them."""
-    seasons = scenario.seasons[scenario.spin_up_seasons :]
-    names = [("", season.name.casefold(), crop.name.casefold()) for season in seasons for crop in season.crops]
+    names = [
+        ("", season.name.casefold(), crop.name.casefold()) for _, season, crops in stretches(scenario) for crop in crops
+    ]
     return np.array([scope.casefold() in own for own in names])
 
 
@@ -185,7 +193,7 @@ def _measurer(
     def summarise(result: Result, own_rows: list[NDArray[np.bool_]]) -> list[float]:
         columns = result._season_columns() if seasonal else {}
         return [
-            summary(result._daily[:, 0, outputs.index(name)] if daily else np.asarray(columns[name])[rows])
+            summary(daily_array(result)[:, 0, outputs.index(name)] if daily else np.asarray(columns[name])[rows])
             for (_, (name, _, daily), summary, _), rows in zip(targets, own_rows, strict=True)
         ]
 

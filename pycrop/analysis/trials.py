@@ -16,6 +16,7 @@ from pycrop.analysis.variables import Array
 from pycrop.engine.result import Result
 from pycrop.engine.simulate import simulate
 from pycrop.errors import InputError, PycropError, suggestion
+from pycrop.registry.models import MAIN_MODEL, find_model, model_tables
 from pycrop.registry.parameters import expected_range
 from pycrop.scenario.overrides import CROP_GROUPS, SEASON_GROUPS
 from pycrop.scenario.parameters import parse_key
@@ -60,7 +61,10 @@ def factors_of(bounds: Bounds, scenarios: Sequence[Scenario]) -> list[Factor]:
     factors: dict[tuple[str, str, int | None], Factor] = {}
     for key, limits in bounds.items():
         scope, _, name = str(key).rpartition(".")
-        (group, field), _, element = parse_key(name)
+        if (model := find_model(scope)) and model != MAIN_MODEL:
+            group, field, element = "", model_tables(model).parameters[name], None
+        else:
+            (group, field), _, element = parse_key(name)
         if field.type not in ("real", "single", "integer") or field.choices or field.enum:
             raise InputError(f"{key} is an option, not a number; compare its choices in a batch")
         if not any(concerns(key, scenario) for scenario in scenarios):
@@ -70,7 +74,10 @@ def factors_of(bounds: Bounds, scenarios: Sequence[Scenario]) -> list[Factor]:
         for limit in (low, high):
             if expected := expected_range(field, limit):
                 raise InputError(f"a bound of {key} is {limit:g}; expected {expected}")
-        values = _values_in_use(scenarios, scope.casefold(), group, field.name, element)
+        if group:
+            values = _values_in_use(scenarios, scope.casefold(), group, field.name, element)
+        else:
+            values = _model_values(scenarios, str(model), field.name)
         initial = next(iter(values)) if len(values) == 1 else math.nan
         factor = Factor(key, low, high, field.unit, field.type == "integer", bool(values), initial)
         if (twin := factors.setdefault((scope.casefold(), field.name, element), factor)) is not factor:
@@ -91,18 +98,33 @@ def _limits(key: str, limits: Any, *, whole: bool) -> tuple[float, float]:
 
 
 def _values_in_use(scenarios: Sequence[Scenario], scope: str, group: str, name: str, element: int | None) -> set[float]:
+    """Return the values that a parameter has wherever it is read. Of a crop's own, the other models read none."""
     values: list[Any] = []
-    for season in (season for scenario in scenarios for season in scenario.seasons):
-        for crop in season.crops:
-            if scope in ("", season.name.casefold(), crop.name.casefold()) and is_active(name, season, crop):
-                holder = (
-                    getattr(crop, CROP_GROUPS[group]) if group in CROP_GROUPS else getattr(season, SEASON_GROUPS[group])
-                )
-                held = holder[name] if isinstance(holder[name], tuple) else (holder[name],)
-                if element is not None and not 1 <= element <= len(held):
-                    raise InputError(f"{name}({element}) does not exist; {name} has {len(held)} value(s)")
-                values += held if element is None else [held[element - 1]]
+    places = [
+        (season, crop)
+        for scenario in scenarios
+        if scenario.model == MAIN_MODEL or group != "crop"
+        for season in scenario.seasons
+        for crop in season.crops
+        if scope in ("", season.name.casefold(), crop.name.casefold()) and is_active(name, season, crop)
+    ]
+    for season, crop in places:
+        holder = getattr(crop, CROP_GROUPS[group]) if group in CROP_GROUPS else getattr(season, SEASON_GROUPS[group])
+        held = holder[name] if isinstance(holder[name], tuple) else (holder[name],)
+        if element is not None and not 1 <= element <= len(held):
+            raise InputError(f"{name}({element}) does not exist; {name} has {len(held)} value(s)")
+        values += held if element is None else [held[element - 1]]
     return {math.nan if value is None else float(value) for value in values}
+
+
+def _model_values(scenarios: Sequence[Scenario], model: str, name: str) -> set[float]:
+    """Do the same for another model; a value that the user did not set may depend on the season, and is NaN."""
+
+    def reads(scenario: Scenario) -> bool:
+        timed = (crop.parameters["phenology"] == "apsim" for season in scenario.seasons for crop in season.crops)
+        return scenario.model == model or (model == "apsim-phenology" and scenario.model == MAIN_MODEL and any(timed))
+
+    return {scenario.model_parameters.get(model, {}).get(name, math.nan) for scenario in scenarios if reads(scenario)}
 
 
 def unused_notes(factors: Iterable[Factor], consequence: str) -> list[str]:

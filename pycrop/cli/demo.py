@@ -39,7 +39,7 @@ _PLOT_FORMATS = (".png", ".pdf", ".svg")
 )
 def demo(years: int, seed: int, out: Path) -> None:
     """Simulate a rotation from built-in crops, soil and weather; print its seasons and save a plot."""
-    from pycrop.cli.demo_plot import OUTPUTS, draw
+    from pycrop.analysis.figures import OUTPUTS
     from pycrop.engine.simulate import simulate
     from pycrop.library import demo_scenario
 
@@ -52,7 +52,9 @@ def demo(years: int, seed: int, out: Path) -> None:
     result = simulate(scenario, OUTPUTS)
     seconds = time.perf_counter() - started
     with output_file(out) as scratch:
-        draw(result).savefig(scratch, dpi=120)
+        figure = result.plot()
+        figure.suptitle("A rotation on a silt loam, under synthetic oceanic weather")
+        figure.savefig(scratch, dpi=120)
     _print_seasons(result)
     click.echo(f"\nSimulated {years} years in {1000 * seconds:.0f} ms. Yields are dry matter. The plot is in {out}")
 

@@ -31,9 +31,24 @@ def report(out: Path, **options: Any) -> None:
         out /= "report.html"
     if out.suffix.casefold() not in (".html", ".htm"):
         raise InputError(f"{out}: expected a name that ends in .html")
+    from pycrop.batch.store import MANIFEST
+
+    is_batch = (options["sources"][0] / MANIFEST).is_file()
     with output_file(out) as scratch:
-        scratch.write_text(_of_runs(options), encoding="utf-8", errors="replace")
+        scratch.write_text(_of_batch(options) if is_batch else _of_runs(options), encoding="utf-8", errors="replace")
     click.echo(f"Wrote {out}")
+
+
+def _of_batch(options: dict[str, Any]) -> str:
+    from pycrop.analysis.batch_report import batch_report
+    from pycrop.batch.store import open_store
+
+    folder, *others = options["sources"]
+    if others or any(value not in (None, False, ()) for name, value in options.items() if name != "sources"):
+        raise InputError(f"{folder} is the store of a batch; its report takes no other source, and no option but --out")
+    store = open_store(folder)
+    tables = (store.seasons, store.runs)
+    return batch_report(folder.resolve().name, *tables, store.factors, store.units, store.total_runs)
 
 
 def _of_runs(options: dict[str, Any]) -> str:

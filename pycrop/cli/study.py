@@ -40,6 +40,7 @@ scenario_options = _together(
     click.option("--usm", multiple=True, metavar="NAME...", help="The USMs of a workspace."),
     click.option("--successive", is_flag=True, help="Each USM continues the one before."),
     click.option("--weather", type=PATH, metavar="FILE", help="Use this weather instead."),
+    click.option("--model", metavar="NAME", help="stics (the default), sunflo, lnas, barros or apsim-phenology."),
     click.option("--plants", type=PATH, metavar="DIR", help="The folder of a workspace's plant files."),
     click.option("--overrides", type=PATH, metavar="FILE", help="Take parameter values from a file."),
     click.option("--set", "settings", multiple=True, metavar="NAME=VALUE...", help="Change parameters."),
@@ -91,6 +92,8 @@ def load_scenarios(options: Mapping[str, Any], *, observed_in: Sequence[Path] | 
             usms = [usm for path in folders for usm in observed_usms(path, known, simulated=simulated)]
         chained, weather, plants = (options[name] for name in ("successive", "weather", "plants"))
         scenarios += load_each(source, usm=usms, successive=chained, weather=weather, plant_folder=plants)
+    if options["model"] is not None:
+        scenarios = [scenario.with_model(options["model"]) for scenario in scenarios]
     if options["overrides"] is not None:
         scenarios = with_overrides(scenarios, options["overrides"])
     if changes := parse_settings(options["settings"]):
