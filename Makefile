@@ -9,7 +9,7 @@ RUN := PATH="$(BIN):$$PATH"
 # The install is editable, so it rebuilds the kernel on import, with the tools of the environment.
 INSTALL := $(RUN) python -m pip install --quiet --no-build-isolation -Cbuild-dir="$(abspath $(VENV))/build"
 
-.PHONY: demo test lint bench install dev clean
+.PHONY: demo test lint docs bench install dev clean
 
 demo: install
 	$(RUN) pycrop demo --out demo
@@ -24,6 +24,9 @@ lint: dev
 	$(RUN) fortitude check src_fortran
 	$(RUN) lint-imports --no-cache
 
+docs: $(VENV)/installed $(VENV)/docs-tools
+	$(RUN) python -m mkdocs build --strict
+
 bench: dev
 	$(RUN) python -m benchmarks $(ARGS)
 
@@ -37,6 +40,11 @@ $(VENV)/build-tools:
 	sh tools/install_compiler.sh "$(PYTHON)"
 	"$(PYTHON)" -m venv "$(VENV)"
 	$(RUN) python -m pip install --quiet "pip>=23.1" "meson-python>=0.17" "meson>=1.4" ninja "numpy>=2.0"
+	touch $@
+
+$(VENV)/docs-tools: $(VENV)/build-tools pyproject.toml
+	$(RUN) python -m pip install --quiet "pip>=25.1"
+	$(RUN) python -m pip install --quiet --group docs
 	touch $@
 
 $(VENV)/installed: $(VENV)/build-tools pyproject.toml

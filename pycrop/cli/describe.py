@@ -119,7 +119,7 @@ def _model_cards(name: str) -> Iterator[Card]:
     for parameter in parameter_index():
         field = parameter.field
         if folded in (known.casefold() for known in (field.name, field.stics, *field.aliases)):
-            yield _parameter(parameter)
+            yield parameter_card(parameter)
     for kind, index in (("daily output", output_index()), ("profile", profile_index())):
         try:
             outputs = [found] if (found := index.get(name)) else []
@@ -150,7 +150,7 @@ def _other_model_cards(name: str) -> Iterator[Card]:
     if field := model.parameters.get(rest):
         lines = [("meaning", field.doc), ("also", ", ".join(field.aliases)), ("unit", field.unit)]
         takes = ", ".join(model.cultivars if field.name == "cultivar" else field.choices)
-        lines += [("takes", takes), ("default", _shown(field.default)), ("possible", _bounds(field))]
+        lines += [("takes", takes), ("default", _shown(field.default)), ("possible", shown_bounds(field))]
         yield f"{found}.{field.name}: parameter", lines
     columns = {name: field for _, part in model.parts("season") for name, field in part.fields.items()}
     output = model.outputs.get(rest)
@@ -160,12 +160,14 @@ def _other_model_cards(name: str) -> Iterator[Card]:
             yield f"{found}.{field.name}: {kind}", lines
 
 
-def _bounds(field: Field) -> str:
+def shown_bounds(field: Field) -> str:
+    """Return the limits of a parameter, in words."""
     bounds = {"more than": field.above, "at least": field.min, "at most": field.max}
     return ", ".join(f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None)
 
 
-def _parameter(parameter: Parameter) -> Card:
+def parameter_card(parameter: Parameter) -> Card:
+    """Return what there is to know about a parameter of the main model."""
     group, field = parameter
     return f"{field.name}: {group} parameter", [
         ("meaning", field.doc),
@@ -174,7 +176,7 @@ def _parameter(parameter: Parameter) -> Card:
         ("takes", _choices(field)),
         ("values", str(REGISTRY.extents(field)[0]) if field.shape else ""),
         ("default", _shown(field.default)),
-        ("possible", _bounds(field)),
+        ("possible", shown_bounds(field)),
         ("usual", " to ".join(f"{bound:g}" for bound in field.usual)),
         ("used if", " and ".join(condition.replace("!", "not ", condition[0] == "!") for condition in field.when)),
         ("note", "it has no effect on the results" * field.unused),
