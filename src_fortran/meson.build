@@ -51,6 +51,7 @@ sources = files(
   'field/intercrop.f90',
   'field/plan.f90',
   'field/recording.f90',
+  'field/refresh.f90',
   'field/run.f90',
   'field/season_start.f90',
   'field/water_demand.f90',

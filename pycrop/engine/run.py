@@ -91,7 +91,7 @@ class Run:
         return self.scenario.seasons[index].end - dt.timedelta(self.plan.season_ends[index] - day)
 
     def advance(self, last_day: int) -> None:
-        """Simulate up to a day of the run, from 1, that day included."""
+        """Simulate up to a day of the run, from 1, that day included. The day already reached refreshes the reports."""
         request, plan, entry_bytes = self.request, self.plan, dtype_of("log_entry").itemsize
         log = np.zeros(LOG_CAPACITY * entry_bytes, np.uint8)
         daily = self.daily.reshape(-1) if self.daily.size else np.zeros(1)
@@ -104,7 +104,7 @@ class Run:
             log_capacity=LOG_CAPACITY,
             wanted=request.wanted,
         )
-        while self.days_done < min(last_day, self.total_days):
+        while True:
             self.days_done, entries, failure = kernel().advance(
                 np.frombuffer(order, np.uint8),
                 plan.buffer,
@@ -124,3 +124,5 @@ class Run:
                 raise SimulationError(
                     f"{season.name}, {self.date_of(day)}: {failures.members[failures.member(failure)]['doc']}"
                 )
+            if self.days_done >= min(last_day, self.total_days):
+                return

@@ -5,6 +5,7 @@ module pycrop_run
    use pycrop_day, only: end_day, simulate_day
    use pycrop_plan, only: run_plan
    use pycrop_recording, only: record_outputs
+   use pycrop_refresh, only: refresh_field
    use pycrop_season_start, only: begin_season
    use pycrop_types, only: field_state, log_entry, max_day_log, reports, run_control, season_plan, season_summary, &
       selector
@@ -33,6 +34,10 @@ contains
       logical :: wanted(reports)
 
       wanted = control%wanted
+      if (field%days_done == control%last_day .and. field%failure == 0) then  ! No day is asked for
+         call refresh_field(field, plan, history, wanted)
+         records%summaries(field%season) = summarise_season(field)
+      end if
       do while (field%days_done < control%last_day .and. field%failure == 0)
          if (records%entries + max_day_log > size(records%log)) return
          if (field%now%day == field%now%length) call begin_season(field, plan, history, wanted)
