@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pycrop.batch.store import open_store
     from pycrop.engine.result import Result
     from pycrop.engine.simulate import simulate
+    from pycrop.engine.simulation import Simulation
     from pycrop.loading import load
     from pycrop.models.comparison import compare
     from pycrop.scenario.events import Amendment, Cut, Fertilisation, Irrigation, Thinning, Tillage
@@ -35,6 +36,7 @@ _HOMES = {
     "Irrigation": "scenario.events",
     "Result": "engine.result",
     "Scenario": "scenario.scenario",
+    "Simulation": "engine.simulation",
     "Thinning": "scenario.events",
     "Tillage": "scenario.events",
     "Weather": "weather.series",
@@ -63,6 +65,7 @@ __all__ = [
     "PycropWarning",
     "Result",
     "Scenario",
+    "Simulation",
     "SimulationError",
     "Thinning",
     "Tillage",
