@@ -24,13 +24,15 @@ DOSE = pycrop.Fertilisation(date="2001-04-15", nitrogen=40)
 def stored_fields():
     """Return a line for each stored field, and for each enumeration whose codes the state may hold."""
     lines, waiting = set(), ["field_state", "season_summary", "log_entry"]
+    enums = {"fault", "fertiliser", "residue_type"}  # Held as plain integers, or as positions in an array
     while waiting:
         struct = REGISTRY.structs[waiting.pop()]
         for field in struct.stored_fields():
             facts = (field.type, field.unit, *map(str, field.shape), *field.choices)
             lines.add(f"{struct.name}.{field.name} {' '.join(filter(None, facts))}")
+            enums |= {field.enum} - {""}
             waiting += [field.type] * (field.type in REGISTRY.structs)
-    return sorted(lines | {f"enum {name} {' '.join(enum.members)}" for name, enum in REGISTRY.enums.items()})
+    return sorted(lines | {f"enum {name} {' '.join(REGISTRY.enums[name].members)}" for name in enums})
 
 
 if __name__ == "__main__":
