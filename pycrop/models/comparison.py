@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from pycrop.engine.result import Result
 from pycrop.engine.simulate import simulate
-from pycrop.engine.tables import SEASON_STAGES, SEASON_UNITS
+from pycrop.engine.tables import SEASON_UNITS
 from pycrop.errors import InputError
 from pycrop.registry.models import MAIN_MODEL, MODELS, model_name, model_tables, other_models
 from pycrop.scenario.scenario import Scenario
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+# Harvest is no stage to compare: the other models take the last day allowed for it.
+_STAGES = ("sowing", "emergence", "flowering", "maturity")
 _CURVES = ("lai", "biomass")
 _AMOUNTS = ("max_lai", "biomass", "yield")
 
@@ -41,7 +43,7 @@ class Comparison:
         """One row per season and model: stage dates, peak leaf area index, dry shoots and dry yield."""
         import pandas as pd
 
-        columns = ["season", "crop", "model", *SEASON_STAGES, *_AMOUNTS]
+        columns = ["season", "crop", "model", *_STAGES, *_AMOUNTS]
         table = pd.concat(result.seasons.assign(model=model)[columns] for model, result in self.results.items())
         if len(others := table[table["model"] != MAIN_MODEL]):
             table = table.merge(others[["season", "crop"]].drop_duplicates())

@@ -16,7 +16,7 @@ from pycrop.registry.models import MODELS
 
 # Okabe and Ito's, safe for colour blindness. A model has the same colour in every figure.
 _COLOURS = dict(zip(MODELS, ("#000000", "#E69F00", "#0072B2", "#009E73", "#CC79A7"), strict=False))
-_MARKERS = {"sowing": "|", "emergence": "^", "flowering": "o", "maturity": "s", "harvest": "x"}
+_MARKERS = {"sowing": "|", "emergence": "^", "flowering": "o", "maturity": "s"}
 _CURVES = {"lai": "Leaf area index", "biomass": "Dry shoots (t/ha)"}
 
 
@@ -46,15 +46,14 @@ def draw(table: pd.DataFrame, results: Mapping[str, Result]) -> Figure:
 
 
 def _days_of(result: Result, row: Mapping[Any, Any]) -> pd.DataFrame:
-    """Return the daily outputs of a row's crop, from sowing to harvest."""
+    """Return the daily outputs of a row's crop, from sowing to maturity."""
     season = result.scenario.seasons[result.scenario.spin_up_seasons + row["season"] - 1]
     daily = result.daily
     if "crop" in daily:
         daily = daily[daily["crop"] == row["crop"]]
     first = pd.Timestamp(season.start) if pd.isna(row["sowing"]) else row["sowing"]
-    if pd.isna(row["harvest"]):
-        return daily[(daily.index >= first) & (daily.index <= pd.Timestamp(season.end))]
-    return daily[(daily.index >= first) & (daily.index < row["harvest"])]
+    last = pd.Timestamp(season.end) if pd.isna(row["maturity"]) else row["maturity"]
+    return daily[(daily.index >= first) & (daily.index <= last)]
 
 
 def _name_rows(panel: Axes, rows: list[dict[Any, Any]]) -> None:
@@ -68,7 +67,7 @@ def _draw_stages(panel: Axes, rows: list[dict[Any, Any]]) -> None:
         colour = _COLOURS[row["model"]]
         panel.plot(list(reached.values()), [position] * len(reached), color=colour, linewidth=0.8)
         for stage, date in reached.items():
-            panel.plot(date, position, marker=_MARKERS[stage], color=colour, markersize=10 if stage == "harvest" else 7)
+            panel.plot(date, position, marker=_MARKERS[stage], color=colour, markersize=8)
     keys = [Line2D([], [], marker=marker, color="grey", linewidth=0, label=stage) for stage, marker in _MARKERS.items()]
     panel.legend(
         handles=keys,

@@ -33,6 +33,7 @@ class ModelResult(Result):
         self.scenario = scenario
         self.version = __version__
         self._run = run
+        self._repeatable = True
 
     def __repr__(self) -> str:
         return f"<Result of {self.scenario.name} with {self.scenario.model}: {len(self._run.seasons)} season(s)>"

@@ -170,12 +170,12 @@ class KernelCall:
 
 
 def _packed(model: ModelTables, values: Values) -> NDArray[np.void]:
-    name = f"{model.stem}_parameters"
+    layout = model.dtype(f"{model.stem}_parameters")
     row = tuple(
         values[field.name] if field.shape and values[field.name] is not None else to_kernel(field, values[field.name])
-        for field in model.registry.structs[name].stored_fields()
+        for field in map(model.fields.__getitem__, layout.names or ())
     )
-    return np.array([row], model.dtype(name))
+    return np.array([row], layout)
 
 
 def _with_doses(call: KernelCall, plot: Plot, doses: list[Dose]) -> SeasonRun:

@@ -147,5 +147,5 @@ class Selection:
             yield "the forced leaf area"
         # Crop parameters belong to the main model; those of a plant file pass without a word, a user's do not.
         for name, (source, spelling) in crop.parameters._origins.items():
-            if name != "species" and source.endswith("as changed"):
-                yield f"the change of {spelling}, a parameter of the main model"
+            if name != "species" and source != crop.parameters.source:
+                yield f"{spelling}, a crop parameter of the main model"

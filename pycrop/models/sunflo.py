@@ -13,6 +13,7 @@ from pycrop.models.plot import Plot
 from pycrop.registry.models import model_tables
 
 _THINNEST_SUBSOIL = 10  # mm
+_USUAL_NITROGEN = {"nitrogen_initial_1": 10.0, "nitrogen_initial_2": 20.0}  # kg/ha
 _RISING = (
     ("time_to_floral_initiation", "time_to_flowering", "time_to_filling", "time_to_maturity"),
     ("base_temperature", "optimum_low", "optimum_high", "critical_temperature"),
@@ -46,6 +47,14 @@ def translate(plot: Plot) -> dict[str, Any]:
             f"water_initial_{suffix}": max(0.0, (now - dry) / (wet - dry)),
             f"nitrogen_initial_{suffix}": float(layers.initial_nitrogen[part].sum()),
         }
+    # A rotation seldom states its mineral N, and would then sow every crop in a soil without any.
+    if plot.season.link == "continued" and not layers.initial_nitrogen.any():
+        values |= _USUAL_NITROGEN
+        if any(known[name] is None for name in _USUAL_NITROGEN):
+            plot.notes.append(
+                "the scenario gives no initial mineral N, so sunflo starts from its own default "
+                "(sunflo.nitrogen_initial_1 = 10 and sunflo.nitrogen_initial_2 = 20 kg/ha)"
+            )
     return values
 
 
