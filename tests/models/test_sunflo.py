@@ -85,7 +85,11 @@ def test_doses_wait_together_for_rain():
 
 def test_the_two_layers_hold_the_horizons_water_and_nitrogen():
     soil = {"thickness": [20, 25, 45, 60, 0], "field_capacity": [25, 22, 20, 30, 0], "root_obstacle_depth": 90}
-    soil |= {"wilting_point": [11, 10, 12, 10, 0], "bulk_density": [1.2, 1.4, 1.5, 1.5, 1], "pebbles": [0, 20, 40, 0, 0]}
+    soil |= {
+        "wilting_point": [11, 10, 12, 10, 0],
+        "bulk_density": [1.2, 1.4, 1.5, 1.5, 1],
+        "pebbles": [0, 20, 40, 0, 0],
+    }
     result = run(soil=soil, initial={"initial_water": [18, 22, 16, 30], "initial_nitrate": [5, 10, 15, 99]})
     water = 0.07 * 1.2 * 200 + 0.12 * 1.4 * 250 * 0.8 + 0.04 * 1.5 * 450 * 0.6
     assert line(result, "water", "initial_stock") == pytest.approx(water + 0.01)
