@@ -9,8 +9,8 @@ module pycrop_barros_atmosphere
       sunflower_evaporation, monthly_rate
 
    real(wp), parameter :: crop_albedo = 0.25_wp
-   ! Three-point Gauss rule on [0, 1]
-   real(wp), parameter :: nodes(3) = 0.5_wp + [-1, 0, 1]*sqrt(0.15_wp), weights(3) = [5, 8, 5]/18.0_wp
+   ! The three-point Gauss rule on [0, 1]: the outer nodes' distance from the middle, and the middle's weight
+   real(wp), parameter :: outer_node = sqrt(0.15_wp), middle_weight = 8/18.0_wp
 
 contains
 
@@ -41,16 +41,18 @@ contains
    pure subroutine follow_temperature(air, tmin, tmax)
       type(barros_air), intent(inout) :: air
       real(wp), intent(in) :: tmin, tmax  !< degC
-      real(wp) :: night, arc, at_dawn, left
+      real(wp) :: night, arc, at_midnight, outer, left
 
       night = 24 - air%day_length
       arc = pi*air%day_length/(air%day_length + 3)
-      air%day_temperature = tmin + (tmax - tmin)*sum(weights*sin(arc*nodes))
-      air%sunset_temperature = tmin + (tmax - tmin)*sin(arc)
+      air%day_temperature = tmin + (tmax - tmin)*sin(arc/2)*(middle_weight + (1 - middle_weight)*cos(arc*outer_node))
+      air%sunset_temperature = tmin + (tmax - tmin)*2*sin(arc/2)*cos(arc/2)
       left = 0.5_wp  ! The limit of a vanishing night
-      if (night > 1e-6_wp) then
-         at_dawn = exp(-night/4)
-         left = (sum(weights*exp(-night*nodes/4)) - at_dawn)/(1 - at_dawn)
+      if (night > 1e-4_wp) then
+         at_midnight = exp(-night/8)
+         outer = exp(night/4*outer_node)
+         left = at_midnight*(middle_weight + (1 - middle_weight)*(outer + 1/outer)/2)
+         left = (left - at_midnight**2)/(1 - at_midnight**2)
       end if
       air%night_temperature = tmin + (air%sunset_temperature - tmin)*left
       air%mean_temperature = (air%day_temperature*air%day_length + air%night_temperature*night)/24

@@ -14,7 +14,7 @@ contains
       real(wp) :: probability
 
       probability = 0
-      if (x > 0) probability = (1 + erf((log(x) - log(median))/(spread*sqrt(2.0_wp))))/2
+      if (x > 0) probability = (1 + erf(log(x/median)/(spread*sqrt(2.0_wp))))/2
    end function log_normal
 
    !> Grain is served first. Of the rest, drought sends more to the roots (14) and a cold soil less (15).

@@ -36,17 +36,21 @@ contains
    pure subroutine fading_with_depth(horizon, weights)
       real(wp), intent(in) :: horizon  !< mm
       real(wp), intent(out), contiguous :: weights(:)
-      real(wp) :: weight, step
-      integer :: z
+      real(wp) :: step
+      integer :: done, last, z
 
-      weight = exp(-layer_thickness/2/max(horizon, 0.05_wp))
-      step = weight*weight
-      do z = 1, size(weights)
-         if (weight < 1e-30_wp) exit
-         weights(z) = weight
-         weight = weight*step
+      weights(1) = exp(-layer_thickness/2/max(horizon, 0.05_wp))
+      step = weights(1)*weights(1)
+      last = min(size(weights), 1 + int(70*horizon/layer_thickness))
+      done = 1
+      do while (done < last)  ! Each pass doubles the layers done.
+         do z = 1, min(done, last - done)
+            weights(done + z) = weights(z)*step
+         end do
+         done = 2*done
+         step = step*step
       end do
-      weights(z:) = 0
+      weights(last + 1:) = 0
    end subroutine fading_with_depth
 
    !> Meets the demands for evaporation and transpiration as far as the layers can (9 to 12).
@@ -56,27 +60,33 @@ contains
       real(wp), intent(in), contiguous :: surface(:), roots(:)  !< Reach of evaporation and of the roots, 0 to 1
       real(wp), intent(in) :: demands(2)  !< Evaporation, then transpiration, mm
       real(wp), intent(out) :: limits(2), taken(2)  !< Likewise
-      real(wp) :: to_air(size(water)), to_roots(size(water)), shared
+      real(wp) :: to_air(size(water)), to_roots(size(water)), shared(size(water))
       integer :: z
 
-      do z = 1, size(water)
-         shared = max(0.0_wp, water(z) - wilting(z))/max(1.0_wp, surface(z) + roots(z))
-         to_air(z) = (min(water(z), wilting(z)) + shared)*surface(z)
-         to_roots(z) = shared*roots(z)
+      shared = max(0.0_wp, water - wilting)
+      do z = 1, size(water)  ! Near the surface the air and the roots compete.
+         if (surface(z) + roots(z) <= 1) exit
+         shared(z) = shared(z)/(surface(z) + roots(z))
       end do
+      to_air = (min(water, wilting) + shared)*surface
+      to_roots = shared*roots
       limits = [total(to_air), total(to_roots)]
       taken = min(limits, demands)
-      call take_from_top(water, to_air, taken(1))
-      call take_from_top(water, to_roots, taken(2))
+      call take_from_top(water, to_air, taken(1), limits(1))
+      call take_from_top(water, to_roots, taken(2), limits(2))
    end subroutine withdraw
 
-   pure subroutine take_from_top(water, offered, amount)
+   pure subroutine take_from_top(water, offered, amount, all_offered)
       real(wp), intent(inout), contiguous :: water(:)
       real(wp), intent(in), contiguous :: offered(:)
-      real(wp), intent(in) :: amount
+      real(wp), intent(in) :: amount, all_offered
       real(wp) :: rest
       integer :: z
 
+      if (amount >= all_offered) then
+         water = max(0.0_wp, water - offered)
+         return
+      end if
       rest = amount
       do z = 1, size(water)
          if (rest <= 0) return
