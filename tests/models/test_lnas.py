@@ -20,6 +20,7 @@ def run(outputs=(), *, days=200, weather=None, scenario=AT_ONCE, **parameters):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*leaf area index")
 def test_the_first_day_by_hand():
     names = ["production", "Q_r", "Q_s", "Q_l", "Es", "Tp", "root_horizon", "tau"]
     first = run(names, weather={"tmin": 2, "tmax": 10}).daily.iloc[0]

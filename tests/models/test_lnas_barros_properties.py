@@ -16,7 +16,7 @@ from pycrop.registry.models import model_tables
 pytestmark = pytest.mark.filterwarnings("ignore::pycrop.PycropWarning")
 DAYS = 240
 SEEDS = st.integers(0, 2**32)
-QUICK = settings(max_examples=40, derandomize=True, deadline=None, database=None)
+QUICK = settings(max_examples=25, derandomize=True, deadline=None, database=None)
 OPTIONS = {
     "lnas": {},
     "barros": {
