@@ -31,7 +31,9 @@ contains
       do day = 1, size(days)
          today = measured_day(table(:, day), days(day)%day_of_year, wind_factor)
          if (today%vapour_pressure <= 0) call estimate_humidity(today, site)
-         call place_sun(today, sin_latitude, cos_latitude)
+         if (site%altitude_correction .or. site%pet_method /= pet_method_given .or. today%pet < 0) then
+            call place_sun(today, sin_latitude, cos_latitude)
+         end if
          if (site%altitude_correction) call move_to_altitude(today, site)
          call choose_pet(today, site, max(table(wind, day), 1.0_wp), calm=table(wind, day) < 0)
          days(day) = model_day(tmin=today%tmin, tmax=today%tmax, radiation=table(radiation, day), pet=today%pet, &

@@ -1,7 +1,7 @@
 !> SUNFLO's leaves, each with its own expansion and senescence, and the biomass made from the light that they catch.
 module pycrop_sunflo_canopy
    use pycrop_constants, only: wp
-   use pycrop_maths, only: ratio
+   use pycrop_maths, only: clip, ratio
    use pycrop_sunflo_development, only: is_green, is_standing
    use pycrop_sunflo_types, only: phase_filling, phase_flowering, sunflo_field, sunflo_leaves, sunflo_parameters, &
       sunflo_state
@@ -17,7 +17,7 @@ contains
    pure subroutine lay_out_leaves(leaves, p)
       type(sunflo_leaves), intent(inout) :: leaves
       type(sunflo_parameters), intent(in) :: p
-      real(wp) :: position, initiation
+      real(wp) :: position, initiation, expansion_time, life
       integer :: i
 
       leaves%number = int(p%leaf_number)
@@ -27,19 +27,28 @@ contains
          leaves%potential_area(i) = p%largest_leaf_area &
             *exp(min(0.0_wp, p%leaf_profile_width*position**2 + p%leaf_profile_skew*position**3))
          initiation = merge(i*p%phyllotherm_1, (i - 5)*p%phyllotherm_7 + p%late_leaf_offset, i <= 6)
-         leaves%expansion_time(i) = initiation + p%leaf_expansion_lag/p%leaf_slope
-         leaves%senescence_time(i) = leaves%expansion_time(i) + p%leaf_life_min &
-            + p%leaf_life_range*exp(-((i - p%largest_leaf_rank + p%leaf_life_shift)/(p%leaf_life_width*p%leaf_number))**2)
+         expansion_time = initiation + p%leaf_expansion_lag/p%leaf_slope
+         life = p%leaf_life_min + p%leaf_life_range &
+            *exp(-((i - p%largest_leaf_rank + p%leaf_life_shift)/(p%leaf_life_width*p%leaf_number))**2)
+         leaves%half_expanded(i) = clock(expansion_time, p%leaf_slope)
+         leaves%half_dead(i) = clock(expansion_time + life, p%leaf_slope)
       end do
    end subroutine lay_out_leaves
 
-   !> The slope of a logistic curve that rises from 0 to 1, at some thermal time from its middle.
-   elemental function bell(time, slope)
+   !> A thermal time as an exponential, so that one a day serves all the leaves. No living crop reaches the bound.
+   pure function clock(time, slope)
       real(wp), intent(in) :: time, slope
-      real(wp) :: bell, decay
+      real(wp) :: clock
 
-      decay = exp(-slope*abs(time))
-      bell = slope*decay/(1 + decay)**2
+      clock = exp(clip(slope*time, -340.0_wp, 340.0_wp))
+   end function clock
+
+   !> The slope of a logistic curve that rises from 0 to 1; `today` and `middle` are clocks.
+   elemental function bell(today, middle, slope)
+      real(wp), intent(in) :: today, middle, slope
+      real(wp) :: bell
+
+      bell = slope*today*middle/(today + middle)**2
    end function bell
 
    !> Rey (2003): leaves grow larger the more light each unit of their area catches.
@@ -56,6 +65,7 @@ contains
       type(sunflo_state), intent(inout) :: now
       type(sunflo_parameters), intent(in) :: p
       real(wp), intent(in) :: density  !< plants/m2
+      real(wp) :: today
 
       associate (expanded => leaves%expanded(:leaves%number), dead => leaves%dead(:leaves%number), &
          expansion => leaves%expansion(:leaves%number), senescence => leaves%senescence(:leaves%number))
@@ -71,10 +81,10 @@ contains
          if (is_green(now)) now%lai = max(0.0_wp, density*square_cm*sum(expanded - dead))
          now%interception = 1 - exp(-p%extinction*now%lai)
          if (now%phase > phase_filling) return
+         today = clock(now%thermal_time, p%leaf_slope)
          expansion = now%effective_temperature*leaves%potential_area(:leaves%number) &
-            *bell(now%thermal_time - leaves%expansion_time(:leaves%number), p%leaf_slope)
-         senescence = now%effective_temperature*expanded &
-            *bell(now%thermal_time - leaves%senescence_time(:leaves%number), p%leaf_slope)
+            *bell(today, leaves%half_expanded(:leaves%number), p%leaf_slope)
+         senescence = now%effective_temperature*expanded*bell(today, leaves%half_dead(:leaves%number), p%leaf_slope)
       end associate
    end subroutine grow_leaves
 

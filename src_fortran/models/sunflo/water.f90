@@ -72,7 +72,7 @@ contains
    pure subroutine water_flows(field, p)
       type(sunflo_field), intent(inout) :: field
       type(sunflo_parameters), intent(in) :: p
-      real(wp) :: pet, demand, surface_share
+      real(wp) :: pet, demand, whole, surface_share
 
       associate (now => field%now, soil => field%soil, balance => field%water)
          pet = merge(now%pet, 0.001_wp, now%pet > 0)
@@ -99,8 +99,9 @@ contains
          now%transpiration = sum(soil%transpiration)
          now%supply_over_demand = 0
          if (is_green(now)) then
-            now%supply_over_demand = ratio(now%soil_evaporation + now%transpiration, abs(now%soil_evaporation + demand)) &
-               *sign(1.0_wp, now%soil_evaporation + demand)
+            ! Evaporation is negative after the surface layer was overdrawn, and so can the whole demand be.
+            whole = now%soil_evaporation + demand
+            now%supply_over_demand = ratio(now%soil_evaporation + now%transpiration, abs(whole))*sign(1.0_wp, whole)
          end if
          balance%soil_evaporation = balance%soil_evaporation + now%soil_evaporation
          balance%transpiration = balance%transpiration + now%transpiration
