@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from pycrop.scenario.events import Amendment, Cut, Fertilisation, Irrigation, Thinning, Tillage
     from pycrop.scenario.scenario import Scenario
     from pycrop.scenario_file import build_scenario
+    from pycrop.stics.export import export_workspace
     from pycrop.weather.reading import read_weather
     from pycrop.weather.series import Weather
 
@@ -44,6 +45,7 @@ _HOMES = {
     "calibrate": "analysis.calibration",
     "compare": "models.comparison",
     "evaluate": "analysis.evaluation",
+    "export_workspace": "stics.export",
     "load": "loading",
     "open_store": "batch.store",
     "read_observations": "analysis.observations",
@@ -76,6 +78,7 @@ __all__ = [
     "calibrate",
     "compare",
     "evaluate",
+    "export_workspace",
     "load",
     "open_store",
     "read_observations",

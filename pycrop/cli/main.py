@@ -24,6 +24,7 @@ COMMANDS = {
     "sensitivity": ("sensitivity", "Rank parameters by their effect on the results."),
     "report": ("report", "Write an HTML page on a run or a batch."),
     "convert": ("convert", "Turn STICS USMs into a scenario file."),
+    "export": ("export", "Write a scenario as a STICS workspace."),
     "list": ("list", "List the crops, soils, products, climates, parameters or outputs."),
     "describe": ("describe", "Explain a crop, a parameter, an output or any other name."),
 }

@@ -5,7 +5,6 @@ The build loads this file by its path, before the package exists, so it imports 
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -124,6 +123,8 @@ def _field(name: str, keys: Mapping[str, Any]) -> Field:
 
 def read_tables(folder: Path) -> dict[str, Any]:
     """Merge the TOML files of `folder`, refusing anything declared twice."""
+    import tomllib  # Only the build needs it.
+
     tables: dict[str, Any] = {}
     for path in sorted(folder.glob("*.toml")):
         for section, entries in tomllib.loads(path.read_text(encoding="utf-8")).items():

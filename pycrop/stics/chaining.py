@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import calendar
+import dataclasses
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -20,19 +21,29 @@ from pycrop.stics.records import PlantInputs, UsmInputs, number
 from pycrop.weather.series import COLUMNS, Weather
 
 _LAST_DAY = 731
-_RETURNED_RESIDUES = ("straw", "stubble", "stubble_share", "whole_crop")
+RETURNED_RESIDUES = ("straw", "stubble", "stubble_share", "whole_crop")
 
 
-def scenario_of(usms: Sequence[UsmInputs], outputs: tuple[str, ...] | None, notes: Sequence[str] = ()) -> Scenario:
-    """Return the scenario of one USM, or of several in succession."""
+def scenario_of(
+    usms: Sequence[UsmInputs], outputs: tuple[str, ...] | None, notes: Sequence[str] = (), after: Season | None = None
+) -> Scenario:
+    """Return the scenario of one USM, or of several in succession.
+
+    `after` stands for a season that was run elsewhere, and that they continue. Its crops tell only what residues
+    they left: it becomes a spin-up season of bare soil, to be skipped.
+    """
     chain = _Chain(list(notes))
+    chain.seasons += [after] if after else []
     for usm in usms:
         chain.add(usm)
+    if after:
+        chain.seasons[0] = dataclasses.replace(after, crops=(Crop(),))
     return Scenario(
         tuple(chain.seasons),
         name=usms[0].name if len(usms) == 1 else f"{usms[0].name} to {usms[-1].name}",
         stics_compatible=True,
         outputs=outputs,
+        spin_up_seasons=int(after is not None),
         notes=tuple(dict.fromkeys(chain.notes)),
     )
 
@@ -154,7 +165,7 @@ class _Chain:
         circumstances = Circumstances(
             start,
             end,
-            after_residues=before is not None and before.management["crop_residues"] in _RETURNED_RESIDUES,
+            after_residues=before is not None and before.management["crop_residues"] in RETURNED_RESIDUES,
             linked_year=link == "linked_year",
             untilled=link == "linked_year" and sown_forage and initial["initial_stage"] in ("none", "sowing"),
             automatic_fertilisation=bool(general["automatic_fertilisation"]) and len(usm.plants) == 1,

@@ -10,15 +10,11 @@ from pycrop.registry import REGISTRY
 from pycrop.registry.parameters import GROUPS, parameter_index, to_scalar
 from pycrop.registry.schema import Field
 from pycrop.scenario.parameters import Parameters
+from pycrop.stics import layouts
 from pycrop.stics.records import Record, Values, python_spelling
 
 # The general parameters that param_newform.xml holds. The others are in param_gen.xml.
-NEW_FORMALISMS = frozenset({
-    "codepluiepoquet", "nbjoursrrversirrig", "codecalferti", "ratiolN", "dosimxN", "codetesthumN", "codeNmindec",
-    "rapNmindec", "fNmindecmin", "codetrosee", "codeSWDRH", "option_pature", "coderes_pature", "pertes_restit_ext",
-    "Crespc_pature", "Nminres_pature", "eaures_pature", "coef_calcul_qres", "engrais_pature", "coef_calcul_doseN",
-    "code_CsurNsol_dynamic", "humirac", "code_ISOP", "code_pct_legume", "pct_legum",
-})  # fmt: skip
+NEW_FORMALISMS = frozenset(entry.name for entry in layouts.in_order(layouts.NEW_FORMALISMS))
 # Names that are no parameters: they lay out a file, or tell how to read it.
 _LAYOUT = (
     "codetycailloux", "codetypeng", "codetypres", "codedateappH2O", "codedateappN", "codefracappN", "code_acti_reserve",

@@ -21,6 +21,9 @@ TABLE_COLUMNS = {
     "thinning": ("juleclair", "nbinfloecl"),
 }
 
+# Version 9 has fewer columns in these tables.
+_OLD_WIDTHS = {"fertiliser": 2, "dated cuts": 5, "thermal cuts": 5}
+
 _FORTRAN_EXPONENT = re.compile(r"([-+]?[\d.]+)[dD]([-+]?\d+)")
 
 # Each name has one value for each time that it occurs: an array has several.
@@ -87,6 +90,14 @@ class UsmInputs:
     general: Record | None
     new_formalisms: Record | None
     plants: tuple[PlantInputs, ...]
+
+
+def table_row(table: str, cells: list[str], place: str) -> dict[str, str]:
+    """Return the cells of a row by column. Those that version 9 lacks are empty."""
+    columns = TABLE_COLUMNS[table]
+    if len(cells) not in (len(columns), _OLD_WIDTHS.get(table)):
+        raise InputError(f"{place}: it has {len(cells)} columns; expected {', '.join(columns)}")
+    return dict.fromkeys(columns, "") | dict(zip(columns, cells, strict=False))
 
 
 def python_spelling(text: str) -> str:

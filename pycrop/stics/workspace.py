@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, tostring
 from pycrop.errors import InputError, suggestion
 from pycrop.files import StrPath, find_file
 from pycrop.scenario.scenario import Scenario
-from pycrop.stics import text_files, xml_files
+from pycrop.stics import text_files, versions, xml_files
 from pycrop.stics.chaining import scenario_of
 from pycrop.stics.records import PlantInputs, Record, UsmInputs
 from pycrop.weather.reading import read_stics_year
@@ -67,14 +67,14 @@ class Workspace:
         """Return one USM, or several in succession; `weather` replaces their weather files."""
         usms = [self.inputs(name, weather) for name in names]
         notes = list(weather.notes if weather else ())
-        if self._version and not self._version.startswith("10"):
-            notes.append(f"{self._usms_name}: it is of STICS {self._version}; pycrop gives the results of STICS 10.5")
+        written_for = {self._version.partition(".")[0], *(str(versions.version_of(usm)) for usm in usms)} - {"", "10"}
+        notes += [versions.notice(self._usms_name, version) for version in sorted(written_for)]
         for record in (usms[0].general, usms[0].new_formalisms):
             if record is not None and record.source != Path(record.source).name:
                 notes.append(f"general parameters are those of {record.source}")
         wanted = find_file(self.folder, "var.mod")
         outputs = text_files.read_output_names(wanted, notes) if wanted else None
-        return scenario_of(usms, outputs or None, notes)
+        return scenario_of([versions.upgraded(usm) for usm in usms], outputs or None, notes)
 
     def inputs(self, name: str, weather: Weather | None = None) -> UsmInputs:
         """Read the files of one USM."""
@@ -133,10 +133,7 @@ class Workspace:
     def _initial(self, header: Record) -> tuple[Record, list[Record]]:
         path = self._file(header, "finit")
         if path not in self._initials:
-            root = xml_files.parse(path, "initialisations")
-            if root.find("sol/hinit") is not None:
-                raise InputError(f"{path.name}: it is a file of STICS 9 or older; expected the format of STICS 10")
-            self._initials[path] = xml_files.initial_records(root, path.name)
+            self._initials[path] = xml_files.initial_records(xml_files.parse(path, "initialisations"), path.name)
         return self._initials[path]
 
     def _soil(self, header: Record) -> Record:

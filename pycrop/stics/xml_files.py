@@ -13,7 +13,7 @@ from defusedxml.ElementTree import fromstring
 
 from pycrop.errors import InputError
 from pycrop.files import read_text
-from pycrop.stics.records import TABLE_COLUMNS, Record, Values
+from pycrop.stics.records import TABLE_COLUMNS, Record, Values, table_row
 
 # The text is decoded already, so the encoding that the declaration names no longer holds.
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
@@ -95,13 +95,11 @@ def _table(table: Element, source: str) -> tuple[str, list[dict[str, str]]]:
     rows = []
     for rank, row in enumerate(table.findall("intervention"), 1):
         cells = row.findall("colonne")
-        if len(cells) != len(columns):
-            raise InputError(
-                f"{source}, row {rank} of the {name} table: it has {len(cells)} columns; expected {', '.join(columns)}"
-            )
+        texts = [_text(cell) for cell in cells]
+        by_position = table_row(name, texts, f"{source}, row {rank} of the {name} table")
         # STICS goes by position. Where the names are all known, they say what the user meant.
         names = [spelt.get(_attribute(cell, "nom").casefold(), "") for cell in cells]
-        rows.append(dict(zip(names if set(names) == set(columns) else columns, map(_text, cells), strict=True)))
+        rows.append(dict(zip(names, texts, strict=True)) if set(names) == set(columns) else by_position)
     return name, rows
 
 

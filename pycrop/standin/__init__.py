@@ -1,0 +1,1 @@
+"""`pycrop-stics`, which stands in for the STICS executable."""
