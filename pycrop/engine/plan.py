@@ -98,7 +98,7 @@ class Plan:
         front = b"".join([header, *rows])
         padding = bytes(-len(front) % 8)
         self.buffer = np.frombuffer(
-            b"".join([front, padding, *parameters, *self._events, np.array(self._forced).tobytes()]), np.uint8
+            b"".join([front, padding, *parameters, *self._events, np.array(self._forced, float).tobytes()]), np.uint8
         )
         weathers = [weather._table for _, weather in self._weathers.values()]
         self.weather: NDArray[np.float64] = weathers[0] if len(weathers) == 1 else np.concatenate(weathers)

@@ -11,6 +11,7 @@ _DIVISORS = (
     ("germination_base_temperature", "plateau_temperature"),
     ("no_setting_supply", "full_setting_supply"),
     ("no_leaf_supply", "full_leaf_supply"),
+    ("seedling_biomass", "dilution_onset"),
     ("tilled_root_depth", "half_root_depth"),
     ("full_fixation_nitrate", "no_fixation_nitrate"),
     ("min_mineralisation_moisture", "best_mineralisation_moisture"),

@@ -1,0 +1,207 @@
+"""Each fault of STICS: reproduced, with a notice, under `stics_compatible`, and mended without."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from fields import daily, day, done, drought, line, run, season, steady
+from pytest import approx
+
+from pycrop import Amendment, Cut, Fertilisation, Irrigation, Tillage
+from pycrop.registry import REGISTRY
+
+FAULTS = REGISTRY.enums["fault"].members
+RAINY, DRY = steady(rain=3), drought()
+
+
+def both(fault, outputs, *seasons):
+    """Return the results as in STICS and as they were meant, having checked that only the first has the notice."""
+    stics, meant = (run(outputs, *seasons, compatible=compatible) for compatible in (True, False))
+    assert any(FAULTS[fault]["doc"] in warning for warning in stics.warnings)
+    assert not any("stics_compatible" in warning for warning in meant.warnings)
+    return stics, meant
+
+
+def two_years(link, crop=None, **values):
+    """Return two years of one of STICS's multi-year USMs, with the same operations and weather in each."""
+    first = season(crop, (1, 365), RAINY, two_years=False, linked_years=link == "linked_year", **values)
+    events = [dataclasses.replace(event, date=event.date.replace(year=2002)) for event in first.crops[0].events]
+    crops = (dataclasses.replace(first.crops[0], events=tuple(events)),)
+    return first, dataclasses.replace(first, start=day(366), end=day(730), link=link, crops=crops)
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_every_fault_has_a_test(fault):
+    assert f"test_{fault}" in globals()
+
+
+def test_hand_over():
+    halves = season(None, (1, 20), DRY), season(None, (21, 40), DRY, link="continued")
+    stics, meant = both("hand_over", "soil_evaporation", *halves)
+    assert stics.daily["soil_evaporation"].iloc[20] == approx(5)
+    assert meant.daily["soil_evaporation"].iloc[20] < meant.daily["soil_evaporation"].iloc[19] < 1
+
+
+def test_roots_buried_again():
+    stics, meant = (
+        line(r, "carbon", "dead_roots") for r in both("roots_buried_again", "", *two_years("reset_year", "pea"))
+    )
+    assert stics[1] == approx(2 * stics[0], rel=0.05)
+    assert meant[1] == approx(meant[0])
+
+
+def test_humus_inflated():
+    stics, meant = (
+        r.daily.iloc[[0, 365], 0] for r in both("humus_inflated", "total_humus_carbon", *two_years("reset_year"))
+    )
+    assert stics.iloc[1] == approx(2 * stics.iloc[0], rel=1e-3)
+    assert meant.iloc[1] == meant.iloc[0]
+
+
+def test_irrigation_piles_up():
+    years = two_years("reset_year", events=[Irrigation(date=day(100), water=30)])
+    stics, meant = both("irrigation_piles_up", "", *years)
+    assert done(stics, "irrigation") == {100: 30, 465: 60}
+    assert done(meant, "irrigation") == {100: 30, 465: 30}
+
+
+def test_irrigation_window():
+    rule = {
+        "automatic_irrigation": True,
+        "irrigation_window": "dates",
+        "irrigation_first_day": 160,
+        "irrigation_last_day": 190,
+    }
+    maize = season("maize", weather=DRY, events=[Irrigation(date=day(90), water=7)], **rule)
+    stics, meant = (done(result, "irrigation") for result in both("irrigation_window", "", maize))
+    assert 90 not in stics
+    assert max(stics) > 190
+    assert meant.pop(90) == 7
+    assert 160 <= min(meant) <= max(meant) <= 190
+
+
+def test_irrigation_before_sowing():
+    maize = season("maize", weather=DRY, sowing_day=85, events=[Irrigation(thermal_time=100, water=7)])
+    stics, meant = (done(result, "irrigation") for result in both("irrigation_before_sowing", "", maize))
+    assert list(stics.values()) == [20 - 5] * 6 + [7]
+    assert list(meant.values()) == [7]
+
+
+def test_consecutive_doses():
+    doses = [Fertilisation(thermal_time=time, nitrogen=40) for time in (100, 500)]
+    stics, meant = (
+        list(done(r, "fertilisation")) for r in both("consecutive_doses", "", season("maize", events=doses))
+    )
+    assert stics == [meant[0], meant[0] + 1]
+    assert meant[1] > meant[0] + 20
+
+
+def test_snow_makes_water():
+    winter = range(1, 21)
+    fallow = season(weather=steady(tmin={winter: -15}, tmax={winter: -5}, rain={range(1, 6): 10}), snow=True)
+    stics, meant = (result.daily["rain"].sum() for result in both("snow_makes_water", "rain", fallow))
+    assert abs(stics - 50) > 1
+    assert meant == approx(50, rel=1e-5)
+
+
+def test_humidity_discarded():
+    fallow = season(weather=steady(wind={20: np.nan}, vapour_pressure=9))
+    stics, meant = (result.daily.iloc[0, 0] for result in both("humidity_discarded", "vapour_pressure", fallow))
+    assert (stics, meant) == approx((11.48, 9), rel=0.002)
+
+
+def test_urine_lost():
+    grazing = {"grazing": True, "events": [Cut(date=day(130), height=0.06, grazed=True)], "initial_nitrate": 100}
+    stics, meant = both("urine_lost", "urine_nitrogen", season("grass", established=True, **grazing))
+    assert done(stics, "fertilisation") == {}
+    assert done(meant, "fertilisation", "urea") == {131: approx(meant.daily["urine_nitrogen"].max())}
+    assert list(done(stics, "amendment")) == list(done(meant, "amendment")) == [131]
+
+
+def test_cuts_not_exported():
+    stics, meant = both(
+        "cuts_not_exported", "", season("grass", weather=RAINY, established=True, cut_schedule="automatic")
+    )
+    assert set(done(stics, "cut").values()) == {0}
+    assert meant.seasons["yield"][0] == approx(sum(done(meant, "cut").values()))
+    assert meant.seasons["yield"][0] > 2
+
+
+def test_roots_vanish():
+    stics, meant = both("roots_vanish", "root_biomass", season("pea", destroyed=True, destruction_day=150))
+    assert line(stics, "carbon", "dead_roots") == [0]
+    assert line(meant, "carbon", "dead_roots") == approx([380 * meant.daily["root_biomass"].max()])
+
+
+def test_frost_after_harvest():
+    crop = season(
+        "wheat",
+        weather=steady(tmin={149: -30}, rain=3),
+        last_harvest_day=149,
+        crop_residues="roots",
+        abscission=0.5,
+        cold_need=0,
+    )
+    stics, meant = (r.daily["fallen_leaves"].iloc[[69, -1]] for r in both("frost_after_harvest", "fallen_leaves", crop))
+    assert stics.iloc[1] > stics.iloc[0]
+    assert meant.iloc[1] == meant.iloc[0]
+
+
+def test_stale_ears():
+    years = two_years("reset_year", "wheat", envelope_specific_area=100, last_harvest_day=150, cold_requirement="none")
+    stics, meant = (r.daily["ear_area"].iloc[365] for r in both("stale_ears", "ear_area", *years))
+    assert stics > meant == 0
+
+
+def test_open_canopy():
+    rows = {"row_geometry": True, "row_planting": True, "row_spacing": 0.2, "row_extinction": 1, "row_shape_ratio": 1}
+    crop = season("wheat", weather=RAINY, forced_lai=(0, 0, *[8] * 179), **rows)
+    stics, meant = (r.daily.iloc[5, 0] for r in both("open_canopy", "potential_soil_evaporation", crop))
+    assert stics == 2
+    assert meant < 0.1
+
+
+def test_rain_lost():
+    mixture = season("pea", (80, 120), RAINY, companion="barley", irrigation_placement="buried", irrigation_depth=10)
+    stics, meant = (
+        set(result.daily["infiltration"].iloc[:60]) for result in both("rain_lost", "infiltration", mixture)
+    )
+    assert (stics, meant) == ({0}, {3})
+
+
+def test_stale_mulch():
+    events = [Amendment(date=day(1), amount=8), Tillage(date=day(10), depth=20)]
+    stics, meant = (
+        r.daily.iloc[-1, 0] for r in both("stale_mulch", "mulch_evaporation", season(weather=RAINY, events=events))
+    )
+    assert stics > meant == 0
+
+
+def test_harvest_wait():
+    values = {"weather": RAINY, "cold_requirement": "none"}
+    on_time = done(run("", season("wheat", **values)), "harvest")
+    waiting = season("wheat", harvest_decision=True, harvest_wetness_limit=0.5, max_harvest_delay=5, **values)
+    stics, meant = both("harvest_wait", "", waiting)
+    assert done(meant, "harvest") == {number + 5: approx(grain) for number, grain in on_time.items()}
+    assert line(stics, "carbon", "shoot_residues") > line(meant, "carbon", "shoot_residues") + 400 * max(
+        on_time.values()
+    )
+
+
+def test_reshaping():
+    events = [Amendment(date=day(80), amount=4), Tillage(date=day(85), depth=20)]
+    crop = season(
+        "wheat",
+        (80, 120),
+        RAINY,
+        sowing_day=95,
+        events=events,
+        tillage_loosens=True,
+        traffic_compacts=True,
+        sowing_wetness_limit=0.5,
+    )
+    stics, meant = both("reshaping", "", crop)
+    for quantity in ("water", "nitrogen", "carbon"):
+        assert line(meant, quantity, "made_by_soil_reshaping") == approx([0], abs=1e-8)
+    assert abs(line(stics, "nitrogen", "made_by_soil_reshaping")[0]) > 0.1
+    assert line(stics, "carbon", "respiration") < line(meant, "carbon", "respiration")
