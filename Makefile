@@ -3,19 +3,30 @@
 
 PYTHON ?= python3
 VENV ?= .venv
+KERNEL_COVERAGE ?= false
 
 BIN := $(abspath $(VENV))/bin
 RUN := PATH="$(BIN):$$PATH"
 # The install is editable, so it rebuilds the kernel on import, with the tools of the environment.
 INSTALL := $(RUN) python -m pip install --quiet --no-build-isolation -Cbuild-dir="$(abspath $(VENV))/build"
 
-.PHONY: demo test lint docs bench install dev clean
+.PHONY: demo test coverage measure-coverage lint docs bench install dev clean
 
 demo: install
 	$(RUN) pycrop demo --out demo
 
 test: dev
 	$(RUN) python -m pytest
+
+# In an environment of its own, whose debug build counts the lines that it runs.
+coverage:
+	$(MAKE) measure-coverage VENV="$(VENV)-coverage" KERNEL_COVERAGE=true
+
+measure-coverage: dev
+	find "$(VENV)/build" -name "*.gcda" -delete
+	$(RUN) python -m pytest --cov=pycrop --cov-fail-under=90
+	$(RUN) PYCROP_KERNEL=debug python -m pytest --quiet tests/kernel tests/engine tests/models
+	$(RUN) gcovr --root . --filter src_fortran --print-summary --fail-under-line 85 --txt - "$(VENV)/build"
 
 lint: dev
 	$(RUN) ruff check .
@@ -53,5 +64,6 @@ $(VENV)/installed: $(VENV)/build-tools pyproject.toml
 	touch $@
 
 $(VENV)/installed-for-development: $(VENV)/build-tools pyproject.toml
-	$(INSTALL) -Csetup-args=-Dkernels=baseline,v3,debug --editable ".[dev]"
+	$(INSTALL) -Csetup-args=-Dkernels=baseline,v3,debug -Csetup-args=-Dkernel_coverage=$(KERNEL_COVERAGE) \
+		--editable ".[dev]"
 	touch "$(VENV)/installed" $@

@@ -124,9 +124,10 @@ contains
    end subroutine allocate_nitrogen
 
    !> The grain's share of the shoots' N rises day by day, and catches up after days without filling.
-   pure subroutine fill_grain_nitrogen(plant, day)
+   pure subroutine fill_grain_nitrogen(plant, day, compatible)
       type(plant_state), intent(inout) :: plant
       integer, intent(in) :: day
+      logical, intent(in) :: compatible
 
       associate (s => plant%shoots(plant%whole), h => plant%harvest, on => plant%development%on, crop => plant%crop)
          if (on(filling) <= 0 .or. day <= on(filling) .or. .not. is_unharvested(plant, day) .or. abs(s%grain) < negligible) return
@@ -136,6 +137,8 @@ contains
          if (s%grain_growth > 0) h%grain_nitrogen_stock = h%grain_nitrogen_stock &
             + h%nitrogen_ramp*s%nitrogen - h%previous_nitrogen_ramp*s%previous_nitrogen
          h%grain_nitrogen_stock = h%grain_nitrogen_stock - 0.1_wp*s%grain_mass*s%frozen_grains*h%grain_nitrogen_percent
+         ! In STICS a frost can take more N than the grain holds.
+         if (.not. compatible) h%grain_nitrogen_stock = max(0.0_wp, h%grain_nitrogen_stock)
          h%nitrogen_ramp = ratio(h%grain_nitrogen_stock, s%nitrogen)
          if (h%nitrogen_ramp > crop%max_nitrogen_harvest_index) then
             h%nitrogen_ramp = crop%max_nitrogen_harvest_index

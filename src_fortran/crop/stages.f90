@@ -24,6 +24,10 @@ contains
 
       associate (d => plant%development, day => now%day)
          if (day == d%forced(emergence) .and. .not. emerged) d%on(emergence) = day
+         if (d%on(emergence) == 0 .and. d%forced(emergence) /= 0 .and. day > d%forced(emergence)) then
+            ! Its day was not after sowing. STICS then grows nothing, without a word.
+            if (.not. (now%compatible .or. d%established)) plant%failure = failed_stage_order
+         end if
          if (day == d%on(emergence)) call start_from_emergence(plant, day)
          do stage = juvenile_end, merge(leaf_peak, leaf_end, plant%crop%leaf_cohorts)
             if (d%on(stage) == 0) call test_leaf_stage(plant, now, stage)

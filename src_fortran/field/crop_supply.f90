@@ -75,7 +75,7 @@ contains
                call measure_nitrogen_stress(plant, part, now%general)
             end do
             call gather_parts(plant)
-            call fill_grain_nitrogen(plant, now%day)
+            call fill_grain_nitrogen(plant, now%day, logical(now%compatible))
             do part = 1, part_count(plant)
                call partition_nitrogen(plant, part)
             end do

@@ -53,7 +53,7 @@ contains
             call start_plant(field, plan, index, history(:, :, :, index))
          end do
          now%site%energy_balance = now%site%energy_balance .and. field%plants(1)%crop%resistive_water_demand
-         if (.not. now%compatible .or. season%link == link_continued) field%nitrogen_offer = 0
+         if (.not. now%compatible .or. any(season%link == [link_fresh, link_continued])) field%nitrogen_offer = 0
          call set_measurement_depth(field)
          call set_humus_rate(field%soil, now%general)
          call start_schedule(field, plan%events(season%first_event:season%first_event + season%event_count - 1), season%link)

@@ -38,6 +38,10 @@ contains
             schedule%stemflow = plant%shoots(sunlit)%stemflow
             infiltration = drip + schedule%stemflow
          end if
+         if (infiltration < -1e-9_wp) then  ! Leaves that were still wet held back more than fell
+            if (field%now%compatible) field%fault_met(fault_rain_lost) = .true.
+            if (.not. field%now%compatible) infiltration = 0
+         end if
          ledger%precipitation = ledger%precipitation + weather%precipitation
          ledger%irrigation = ledger%irrigation + schedule%irrigation
          ledger%leaf_interception = ledger%leaf_interception + (arriving - infiltration)

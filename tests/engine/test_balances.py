@@ -3,7 +3,6 @@ from random import Random
 import numpy as np
 import pytest
 from fields import ALL_OUTPUTS, ALL_PROFILES, DRAINS, FAST_AND_DEBUG, day, line, open_balances, run, season, using
-from pytest import approx
 from random_fields import random_scenario, seeded
 
 import pycrop
@@ -44,7 +43,7 @@ def test_balances_close_over_random_soils_weather_crops_and_management(build, co
 def test_each_season_starts_with_the_stocks_that_the_last_one_left(seed):
     result = pycrop.simulate(random_scenario(Random(seed), compatible=False), [])
     for quantity in QUANTITIES:
-        assert line(result, quantity, "initial_stock")[1:] == approx(
+        assert line(result, quantity, "initial_stock")[1:] == pytest.approx(
             line(result, quantity, "final_stock")[:-1], abs=1e-6
         )
 
@@ -56,7 +55,7 @@ def test_balances_close_over_thirty_years_with_a_ley_and_an_intercrop(build):
     assert not open_balances(result)
     assert {"lucerne", "pea+barley"} <= set(result.seasons["name"])
     for quantity in QUANTITIES:
-        assert line(result, quantity, "initial_stock")[1:] == approx(
+        assert line(result, quantity, "initial_stock")[1:] == pytest.approx(
             line(result, quantity, "final_stock")[:-1], abs=1e-6
         )
 
@@ -105,9 +104,9 @@ def test_profiles_sum_to_the_stocks_and_daily_fluxes_to_the_balance():
     )
     result = run(outputs, season("wheat", gradual_nitrification=True, **DRAINS))
     days, depth_sum = result.daily, lambda name: result.profile(name).sum(axis=1).to_numpy()
-    assert depth_sum("water") + depth_sum("macropore_water") == approx(days["soil_water"].to_numpy())
-    assert depth_sum("nitrate") == approx(days["soil_nitrate"].to_numpy())
-    assert depth_sum("ammonium") == approx(days["soil_ammonium"].to_numpy())
-    assert depth_sum("humus_carbon") == approx(days["active_humus_carbon"].to_numpy())
+    assert depth_sum("water") + depth_sum("macropore_water") == pytest.approx(days["soil_water"].to_numpy())
+    assert depth_sum("nitrate") == pytest.approx(days["soil_nitrate"].to_numpy())
+    assert depth_sum("ammonium") == pytest.approx(days["soil_ammonium"].to_numpy())
+    assert depth_sum("humus_carbon") == pytest.approx(days["active_humus_carbon"].to_numpy())
     for name in ("drainage", "leaching", "soil_evaporation", "nitrogen_uptake"):
-        assert days[name].sum() == approx(result.seasons[name][0])
+        assert days[name].sum() == pytest.approx(result.seasons[name][0])

@@ -41,7 +41,7 @@ def test_fresh_seasons_with_their_own_soil_and_weather_run_as_they_would_alone(c
     seasons = (
         season("maize", weather=generated("southwest"), thickness=[40, 60, 80]),
         season("pea", companion="barley"),
-        season("wheat", forced_lai=(0, *[2] * 180), thickness=[30, 10, 0]),
+        season("wheat", forced_lai=(0, 0, *[2] * 179), thickness=[30, 10, 0]),
         season("pea"),
     )
     together = run("", *seasons, compatible=compatible).seasons.drop(columns="season")

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from fields import daily, done, generated, run, season, steady
-from pytest import approx
 
 # A wheat that counts 15 degree-days a day, and emerges the day after it is sown.
 CLOCKWORK = {
@@ -46,23 +45,25 @@ def test_stages_come_when_their_thermal_time_is_reached():
 )
 def test_thermal_time_has_a_base_a_plateau_and_a_heat_limit(temperature, heat_stop, expected):
     weather = steady(tmin=temperature, tmax=temperature)
-    assert units(weather, base_temperature=5, heat_stop_temperature=heat_stop).iloc[5, 0] == approx(expected)
+    assert units(weather, base_temperature=5, heat_stop_temperature=heat_stop).iloc[5, 0] == pytest.approx(expected)
 
 
 def test_hourly_development_counts_degree_hours():
-    assert units(hourly_development=True).iloc[5, 0] == approx(24 * 15)
+    assert units(hourly_development=True).iloc[5, 0] == pytest.approx(24 * 15)
 
 
 def test_short_days_slow_a_long_day_plant():
     days = units(photoperiodic=True, base_photoperiod=8, saturating_photoperiod=20).loc[85:120]
-    assert days["development_units"].to_numpy() == approx(15 * (days["photoperiod"].to_numpy() - 8) / 12, rel=1e-6)
+    assert days["development_units"].to_numpy() == pytest.approx(
+        15 * (days["photoperiod"].to_numpy() - 8) / 12, rel=1e-6
+    )
 
 
 def test_vernalisation_counts_cool_days():
     cold = {"cold_requirement": "vernalisation", "cold_need": 30, "min_vernalising_days": 6}
     factor = units(steady(tmin=8, tmax=15, rain=3), **cold)["cold_factor"].loc[83:]
     counted = 0.75 * np.arange(1, len(factor) + 1)  # 5 degrees from the best, in a range of 10
-    assert factor.to_numpy() == approx(np.clip((counted - 6) / (30 - 6), 0, 1))
+    assert factor.to_numpy() == pytest.approx(np.clip((counted - 6) / (30 - 6), 0, 1))
 
 
 def test_stress_delays_development():
@@ -156,8 +157,8 @@ def test_a_crop_that_starts_at_a_later_stage_has_less_left_to_do(stage):
     start |= {"initial_root_depth": 50, "initial_root_density": 0.5, "leaf_plateau_time": 300, "planted": False}
     result = run("biomass", season("wheat", weather=RAINY, **(CLOCKWORK | start)))
     passed = {"emergence": 0, "juvenile_end": 300, "leaf_peak": 750, "filling": 900, "senescence": 1050}[stage]
-    assert stage_days(result)["maturity"] == approx(80 + (1500 - passed) / 15, abs=1)
-    assert result.daily["biomass"].iloc[0] == approx(3, rel=0.1)
+    assert stage_days(result)["maturity"] == pytest.approx(80 + (1500 - passed) / 15, abs=1)
+    assert result.daily["biomass"].iloc[0] == pytest.approx(3, rel=0.1)
 
 
 def test_a_grass_starts_its_stems_in_the_spring_after_its_vernalisation():

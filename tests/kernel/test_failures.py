@@ -1,6 +1,7 @@
 """Each way in which the kernel gives up is an error that names the season, the day and the cause."""
 
 import re
+from contextlib import nullcontext
 
 import pytest
 from fields import day, generated, run, season, steady, using
@@ -30,5 +31,11 @@ def test_a_failure_names_its_season_day_and_cause(failure):
     number, values = CASES[failure]
     date = day(number) if number else r"2001-\d\d-\d\d"
     message = f"^{values.get('crop', 'fallow')}, {date}: {re.escape(FAILURES[failure]['doc'])}$"
-    with using("fast"), pytest.raises(SimulationError, match=message):
+    with using("fast") if failure == "not_finite" else nullcontext(), pytest.raises(SimulationError, match=message):
         run("", season(**values))
+
+
+@pytest.mark.parametrize("early", [{"forced_stages": True, "forced_emergence": 81}, {"forced_lai": (1,) * 181}])
+def test_leaves_forced_before_sowing_are_an_error_and_not_an_empty_field(early):
+    with pytest.raises(SimulationError, match=f"{day(82)}: {FAILURES['stage_order']['doc']}"):
+        run("", season("wheat", **early))

@@ -4,8 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from fields import daily, day, done, drought, line, run, season, steady
-from pytest import approx
+from fields import day, done, drought, line, run, season, steady
 
 from pycrop import Amendment, Cut, Fertilisation, Irrigation, Tillage
 from pycrop.registry import REGISTRY
@@ -38,7 +37,7 @@ def test_every_fault_has_a_test(fault):
 def test_hand_over():
     halves = season(None, (1, 20), DRY), season(None, (21, 40), DRY, link="continued")
     stics, meant = both("hand_over", "soil_evaporation", *halves)
-    assert stics.daily["soil_evaporation"].iloc[20] == approx(5)
+    assert stics.daily["soil_evaporation"].iloc[20] == pytest.approx(5)
     assert meant.daily["soil_evaporation"].iloc[20] < meant.daily["soil_evaporation"].iloc[19] < 1
 
 
@@ -46,15 +45,15 @@ def test_roots_buried_again():
     stics, meant = (
         line(r, "carbon", "dead_roots") for r in both("roots_buried_again", "", *two_years("reset_year", "pea"))
     )
-    assert stics[1] == approx(2 * stics[0], rel=0.05)
-    assert meant[1] == approx(meant[0])
+    assert stics[1] == pytest.approx(2 * stics[0], rel=0.05)
+    assert meant[1] == pytest.approx(meant[0])
 
 
 def test_humus_inflated():
     stics, meant = (
         r.daily.iloc[[0, 365], 0] for r in both("humus_inflated", "total_humus_carbon", *two_years("reset_year"))
     )
-    assert stics.iloc[1] == approx(2 * stics.iloc[0], rel=1e-3)
+    assert stics.iloc[1] == pytest.approx(2 * stics.iloc[0], rel=1e-3)
     assert meant.iloc[1] == meant.iloc[0]
 
 
@@ -101,20 +100,20 @@ def test_snow_makes_water():
     fallow = season(weather=steady(tmin={winter: -15}, tmax={winter: -5}, rain={range(1, 6): 10}), snow=True)
     stics, meant = (result.daily["rain"].sum() for result in both("snow_makes_water", "rain", fallow))
     assert abs(stics - 50) > 1
-    assert meant == approx(50, rel=1e-5)
+    assert meant == pytest.approx(50, rel=1e-5)
 
 
 def test_humidity_discarded():
     fallow = season(weather=steady(wind={20: np.nan}, vapour_pressure=9))
     stics, meant = (result.daily.iloc[0, 0] for result in both("humidity_discarded", "vapour_pressure", fallow))
-    assert (stics, meant) == approx((11.48, 9), rel=0.002)
+    assert (stics, meant) == pytest.approx((11.48, 9), rel=0.002)
 
 
 def test_urine_lost():
     grazing = {"grazing": True, "events": [Cut(date=day(130), height=0.06, grazed=True)], "initial_nitrate": 100}
     stics, meant = both("urine_lost", "urine_nitrogen", season("grass", established=True, **grazing))
     assert done(stics, "fertilisation") == {}
-    assert done(meant, "fertilisation", "urea") == {131: approx(meant.daily["urine_nitrogen"].max())}
+    assert done(meant, "fertilisation", "urea") == {131: pytest.approx(meant.daily["urine_nitrogen"].max())}
     assert list(done(stics, "amendment")) == list(done(meant, "amendment")) == [131]
 
 
@@ -123,14 +122,14 @@ def test_cuts_not_exported():
         "cuts_not_exported", "", season("grass", weather=RAINY, established=True, cut_schedule="automatic")
     )
     assert set(done(stics, "cut").values()) == {0}
-    assert meant.seasons["yield"][0] == approx(sum(done(meant, "cut").values()))
+    assert meant.seasons["yield"][0] == pytest.approx(sum(done(meant, "cut").values()))
     assert meant.seasons["yield"][0] > 2
 
 
 def test_roots_vanish():
     stics, meant = both("roots_vanish", "root_biomass", season("pea", destroyed=True, destruction_day=150))
     assert line(stics, "carbon", "dead_roots") == [0]
-    assert line(meant, "carbon", "dead_roots") == approx([380 * meant.daily["root_biomass"].max()])
+    assert line(meant, "carbon", "dead_roots") == pytest.approx([380 * meant.daily["root_biomass"].max()])
 
 
 def test_frost_after_harvest():
@@ -169,6 +168,19 @@ def test_rain_lost():
     assert (stics, meant) == ({0}, {3})
 
 
+def test_wet_leaves_take_no_water_from_the_soil():
+    weather = steady(pet=0, rain={85: 10, 86: 0.5})
+    crop = season("wheat", weather=weather, forced_lai=(0, 0, *[4] * 179), intercepts_rain=True, leaf_wettability=1)
+    stics, meant = (result.daily["infiltration"].iloc[6] for result in both("rain_lost", "infiltration", crop))
+    assert (stics, meant) == pytest.approx((0.5 - 4, 0))
+
+
+def test_shared_state():
+    stics, meant = both("shared_state", "root_depth", season("pea", companion="barley"))
+    assert stics.daily["root_depth"].tolist()[:40] == meant.daily["root_depth"].tolist()[:40]
+    assert line(stics, "carbon", "dead_roots") != pytest.approx(line(meant, "carbon", "dead_roots"), rel=0.001)
+
+
 def test_stale_mulch():
     events = [Amendment(date=day(1), amount=8), Tillage(date=day(10), depth=20)]
     stics, meant = (
@@ -182,7 +194,7 @@ def test_harvest_wait():
     on_time = done(run("", season("wheat", **values)), "harvest")
     waiting = season("wheat", harvest_decision=True, harvest_wetness_limit=0.5, max_harvest_delay=5, **values)
     stics, meant = both("harvest_wait", "", waiting)
-    assert done(meant, "harvest") == {number + 5: approx(grain) for number, grain in on_time.items()}
+    assert done(meant, "harvest") == {number + 5: pytest.approx(grain) for number, grain in on_time.items()}
     assert line(stics, "carbon", "shoot_residues") > line(meant, "carbon", "shoot_residues") + 400 * max(
         on_time.values()
     )
@@ -202,6 +214,6 @@ def test_reshaping():
     )
     stics, meant = both("reshaping", "", crop)
     for quantity in ("water", "nitrogen", "carbon"):
-        assert line(meant, quantity, "made_by_soil_reshaping") == approx([0], abs=1e-8)
+        assert line(meant, quantity, "made_by_soil_reshaping") == pytest.approx([0], abs=1e-8)
     assert abs(line(stics, "nitrogen", "made_by_soil_reshaping")[0]) > 0.1
     assert line(stics, "carbon", "respiration") < line(meant, "carbon", "respiration")

@@ -26,6 +26,13 @@ def finite_result(seed, *, absurd):
     return None
 
 
+@pytest.mark.parametrize("seed", [65, 93])
+def test_a_frost_never_takes_more_nitrogen_than_the_grain_holds(seed):
+    result = pycrop.simulate(random_scenario(Random(seed), compatible=False), ["grain_nitrogen", "flower_frost_index"])
+    assert result.daily["flower_frost_index"].min() < 1
+    assert result.daily["grain_nitrogen"].min() == 0
+
+
 @seeded(20)
 def test_usual_values_run_clean_on_the_debug_build_and_close_the_balances(seed):
     with using("debug"):

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from fields import daily, day, done, drought, generated, run, season, steady
-from pytest import approx
 
 from pycrop import Cut, Fertilisation
 
@@ -23,39 +22,41 @@ def wheat(outputs, weather=RAINY, **values):
 def test_light_is_intercepted_by_beers_law():
     days = wheat("lai intercepted_radiation").loc[100:170]
     expected = 0.95 * 0.48 * 15 * (1 - np.exp(-0.5 * days["lai"]))
-    assert days["intercepted_radiation"].to_numpy() == approx(expected.to_numpy())
+    assert days["intercepted_radiation"].to_numpy() == pytest.approx(expected.to_numpy())
 
 
 def test_an_unstressed_crop_turns_light_into_biomass_at_its_efficiency():
     even = {"juvenile_rue": 3, "vegetative_rue": 3, "filling_rue": 3, "growth_upper_optimum": 30}
     days = wheat("biomass total_intercepted_radiation", radiation_saturation=0, **even, **UNSTRESSED)
-    assert days["biomass"][170] == approx(0.03 * days["total_intercepted_radiation"][170])
+    assert days["biomass"][170] == pytest.approx(0.03 * days["total_intercepted_radiation"][170])
 
 
 @pytest.mark.parametrize(("temperature", "factor"), [(6, 0.75), (15, 1), (28.5, 0.75), (45, 0.01)])
 def test_growth_follows_two_half_parabolas_of_temperature(temperature, factor):
     late = {range(120, 130): temperature}
     days = wheat("growth_temperature_factor", steady(tmin=late, tmax=late, radiation={range(120, 130): 0.1}, rain=3))
-    assert days["growth_temperature_factor"][125] == approx(factor)
+    assert days["growth_temperature_factor"][125] == pytest.approx(factor)
 
 
 def test_co2_at_600_ppm_gives_the_stated_gain_and_closes_the_stomata():
     options = {"co2_effect": True, "resistive_water_demand": True}
     days = wheat("growth_co2_factor stomatal_co2_factor", steady(rain=3, co2=600), **options)
-    assert days["growth_co2_factor"][150] == approx(1.2)
+    assert days["growth_co2_factor"][150] == pytest.approx(1.2)
     assert days["stomatal_co2_factor"][150] > 1
 
 
 def test_a_forced_leaf_area_replaces_the_simulated_one():
     lai = tuple(np.interp(range(181), [15, 80, 180], [0, 4, 0]))
-    assert wheat("lai", forced_lai=lai)["lai"].loc[96:180].tolist() == approx(lai[16:101])
+    assert wheat("lai", forced_lai=lai)["lai"].loc[96:180].tolist() == pytest.approx(lai[16:101])
 
 
 def test_a_crop_described_by_its_cover_intercepts_in_proportion():
     days = daily("ground_cover intercepted_radiation", "lettuce", (80, 200), RAINY)
     growing = days[days["intercepted_radiation"] > 0]
     assert len(growing) > 20
-    assert growing["intercepted_radiation"].to_numpy() == approx(0.95 * 0.48 * 15 * growing["ground_cover"].to_numpy())
+    assert growing["intercepted_radiation"].to_numpy() == pytest.approx(
+        0.95 * 0.48 * 15 * growing["ground_cover"].to_numpy()
+    )
 
 
 @pytest.mark.parametrize("shape", [{}, {"triangular_rows": True}, {"triangular_rows": True, "row_shape_ratio": -1}])
@@ -73,7 +74,7 @@ def test_the_nitrogen_index_is_the_content_over_the_critical_dilution_curve():
     days = days[(days["biomass"] > 1.6) & (days["grain_biomass"] == 0)]
     critical = 5.35 * days["biomass"] ** -0.44  # Justes et al. (1994)
     assert len(days) > 10
-    assert days["nitrogen_nutrition_index"].to_numpy() == approx(
+    assert days["nitrogen_nutrition_index"].to_numpy() == pytest.approx(
         (days["crop_nitrogen"] / days["biomass"] / 10 / critical).to_numpy()
     )
 
@@ -93,13 +94,13 @@ def test_transpiration_stops_at_the_wilting_point():
 
 def test_a_full_canopy_evaporates_its_crop_coefficient():
     days = wheat("crop_evapotranspiration", forced_lai=(0, 0, *[12] * 179), max_crop_coefficient=1.3)
-    assert days["crop_evapotranspiration"][85] == approx(1.3 * 2, rel=1e-4)
+    assert days["crop_evapotranspiration"][85] == pytest.approx(1.3 * 2, rel=1e-4)
 
 
 def test_leaves_hold_rain_and_lead_some_down_the_stems():
     leaves = {"intercepts_rain": True, "leaf_wettability": 0.3, "max_stemflow": 0.2, "stemflow_extinction": 0.5}
     days = wheat("stemflow infiltration", steady(rain={85: 20}), forced_lai=(0, 0, *[4] * 179), **leaves)
-    assert days.loc[85].tolist() == approx([20 * 0.2 * (1 - np.exp(-2)), 20 - 0.3 * 4])
+    assert days.loc[85].tolist() == pytest.approx([20 * 0.2 * (1 - np.exp(-2)), 20 - 0.3 * 4])
 
 
 def test_waterlogging_costs_a_sensitive_crop_its_growth():
@@ -111,7 +112,7 @@ def test_waterlogging_costs_a_sensitive_crop_its_growth():
 
 def test_the_root_front_descends_with_thermal_time_down_to_an_obstacle():
     depth = wheat("root_depth", steady(radiation=0.1, rain=3), root_obstacle_depth=70)["root_depth"]
-    assert depth[105] - depth[100] == approx(5 * 0.12 * 15)
+    assert depth[105] - depth[100] == pytest.approx(5 * 0.12 * 15)
     assert depth.max() == 70
 
 
@@ -120,7 +121,7 @@ def test_the_standard_root_profile_is_halved_at_its_half_depth():
     profile |= {"tilled_root_depth": 20, "half_root_depth": 50, "max_root_depth": 80}
     result = run("root_depth", season("wheat", weather=steady(rain=5), **profile))
     when = (result.daily["root_depth"] - 80).abs().idxmin()
-    assert result.profile("active_roots").loc[when, [20, 50]].tolist() == approx([0.495, 0.25], abs=0.02)
+    assert result.profile("active_roots").loc[when, [20, 50]].tolist() == pytest.approx([0.495, 0.25], abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -140,19 +141,21 @@ def test_the_standard_root_profile_is_halved_at_its_half_depth():
 def test_each_root_option_moves_the_roots_and_their_profile_sums_to_their_length(option):
     plain, changed = (run("root_length", season("wheat", (80, 170), **values)) for values in ({}, option))
     density = changed.profile("root_density").iloc[-3]
-    assert density.sum() == approx(changed.daily["root_length"].iloc[-3], rel=1e-5)
+    assert density.sum() == pytest.approx(changed.daily["root_length"].iloc[-3], rel=1e-5)
     assert (density - plain.profile("root_density").iloc[-3]).abs().sum() > 0.01 * density.sum() > 0
 
 
 @pytest.mark.parametrize(("tmin", "survival"), [(-3, 1), (-4.5, 0.9), (-7.25, 0.5), (-10, 0.1), (-30, 0)])
 def test_frost_kills_leaves_between_its_thresholds(tmin, survival):
-    assert wheat("leaf_frost_index", steady(tmin={140: tmin}, rain=3))["leaf_frost_index"][141] == approx(survival)
+    assert wheat("leaf_frost_index", steady(tmin={140: tmin}, rain=3))["leaf_frost_index"][141] == pytest.approx(
+        survival
+    )
 
 
 def test_frost_thins_seedlings_and_takes_grains():
-    assert wheat("plant_density", steady(tmin={97: -12}, rain=3))["plant_density"][100] == approx(311 / 2)
+    assert wheat("plant_density", steady(tmin={97: -12}, rain=3))["plant_density"][100] == pytest.approx(311 / 2)
     grains = wheat("fruit_number", steady(tmin={185: -5.5}, rain=3))["fruit_number"]
-    assert grains[186] == approx(grains[185] / 2)
+    assert grains[186] == pytest.approx(grains[185] / 2)
 
 
 def test_a_crop_that_frost_kills_returns_to_the_soil():
@@ -166,7 +169,7 @@ def test_the_harvest_index_rises_linearly_to_its_ceiling():
     free = {"filling_temperature_limits": False, "max_grain_mass": 1, "harvest_index_rate": 0.02, **UNSTRESSED}
     days = wheat("grain_biomass biomass", **free)
     index = (days["grain_biomass"] / days["biomass"])[days["grain_biomass"] > 0]
-    assert index.iloc[:35].to_numpy() == approx(np.minimum(0.02 * np.arange(2, 37), 0.55))
+    assert index.iloc[:35].to_numpy() == pytest.approx(np.minimum(0.02 * np.arange(2, 37), 0.55))
 
 
 def test_heat_interrupts_grain_filling():
@@ -178,7 +181,7 @@ def test_heat_interrupts_grain_filling():
 def test_the_classes_of_an_indeterminate_crop_sum_to_its_yield():
     outputs = ["grain_biomass", *(f"class_fruit_biomass({rank})" for rank in range(1, 6))]
     days = daily(outputs, "tomato", weather=generated("southwest"), fruit_classes=5).loc[190]
-    assert days["grain_biomass"] == approx(days.iloc[1:].sum() / 100)
+    assert days["grain_biomass"] == pytest.approx(days.iloc[1:].sum() / 100)
     assert days["grain_biomass"] > 0.1
 
 
@@ -202,7 +205,7 @@ def test_drought_kills_tillers_by_a_gamma_distribution():
     dying = (days["dying_tiller_share"].shift(-1) > 1e-9) & (days["transpiration"] > 0)  # It shows a day later.
     supply = (days["transpiration"] / days["max_transpiration"])[dying].to_numpy()
     assert dying.sum() > 5
-    assert days["dying_tiller_share"].shift(-1)[dying].to_numpy() == approx(
+    assert days["dying_tiller_share"].shift(-1)[dying].to_numpy() == pytest.approx(
         special.gammainc(1 / 0.16, 0.1 / 0.16 / supply)
     )
     assert days["plant_density"].iloc[-1] < 2000

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from fields import daily, day, day_numbers, done, drought, generated, line, run, season, steady
-from pytest import approx
 
 from pycrop import Amendment, Cut, Fertilisation, Irrigation, Thinning, Tillage
 
@@ -36,7 +35,7 @@ def test_dated_operations_are_done_and_listed_on_their_days():
     assert table[["event", "detail", "amount", "unit", "nitrogen"]].to_numpy().tolist() == [
         ["irrigation", "", 25, "mm", 0],
         ["fertilisation", "urea", 60, "kg/ha", 60],
-        ["amendment", "manure", 10, "t/ha", approx(1500 / 15 + 10)],
+        ["amendment", "manure", 10, "t/ha", pytest.approx(1500 / 15 + 10)],
         ["tillage", "", 12, "cm", 0],
     ]
 
@@ -135,14 +134,14 @@ def test_the_last_day_for_harvest_ends_a_crop_that_never_gets_ready():
 def test_harvest_leaves_its_share_of_the_straw(residues, values, share):
     result = wheat(crop_residues=residues, **values)
     straw = result.seasons["biomass"][0] - result.seasons["yield"][0]
-    assert line(result, "carbon", "shoot_residues") == approx([420 * share * straw], rel=1e-3)
+    assert line(result, "carbon", "shoot_residues") == pytest.approx([420 * share * straw], rel=1e-3)
 
 
 def test_a_destroyed_cover_crop_returns_all_its_nitrogen():
     result = run("", season("mustard", (230, 330), destroyed=True, destruction_day=300, crop_residues="whole_crop"))
     assert list(done(result, "destruction")) == [300]
     returned = line(result, "nitrogen", "shoot_residues") + line(result, "nitrogen", "dead_roots")
-    assert returned == approx(result.seasons["nitrogen_uptake"], rel=1e-6)
+    assert returned == pytest.approx(result.seasons["nitrogen_uptake"], rel=1e-6)
 
 
 def test_harvested_values_are_kept_in_the_outputs_only_on_request():
@@ -153,10 +152,10 @@ def test_harvested_values_are_kept_in_the_outputs_only_on_request():
 def test_a_cut_leaves_its_stubble_exports_its_share_and_is_fertilised_the_next_day():
     result = sward("biomass", events=[Cut(date=day(150), height=0.06, exported_share=0.8, nitrogen=50)])
     stubble = 25 * (0.06 - 0.02)
-    assert done(result, "cut") == {150: approx(0.8 * (result.daily["biomass"].iloc[70] - stubble))}
-    assert result.daily["biomass"].iloc[71] == approx(stubble, abs=0.15)
+    assert done(result, "cut") == {150: pytest.approx(0.8 * (result.daily["biomass"].iloc[70] - stubble))}
+    assert result.daily["biomass"].iloc[71] == pytest.approx(stubble, abs=0.15)
     assert done(result, "fertilisation") == {151: 50}
-    assert result.seasons["yield"][0] == approx(done(result, "cut")[150])
+    assert result.seasons["yield"][0] == pytest.approx(done(result, "cut")[150])
 
 
 def test_a_cut_waits_for_enough_forage():
@@ -173,7 +172,7 @@ def test_cuts_in_thermal_time_count_from_the_cut_before():
 def test_a_dynamic_stubble_keeps_the_nitrogen_content_of_the_sward():
     days = sward("crop_nitrogen biomass", dynamic_stubble=True, events=[Cut(date=day(150), height=0.06)]).daily
     content = days["crop_nitrogen"] / days["biomass"]
-    assert content.iloc[71] == approx(content.iloc[70], rel=0.1)
+    assert content.iloc[71] == pytest.approx(content.iloc[70], rel=0.1)
 
 
 def test_legumes_in_a_sward_bring_nitrogen():
@@ -189,21 +188,21 @@ def test_fruit_is_picked_again_and_again():
     pickings = done(result, "harvest")
     assert len(pickings) > 1
     assert min(np.diff(list(pickings))) >= 10
-    assert result.seasons["yield"][0] == approx(sum(pickings.values()))
+    assert result.seasons["yield"][0] == pytest.approx(sum(pickings.values()))
 
 
 def test_thinning_removes_its_share_of_the_fruits():
     thinning = {"fruit_thinning": True, "events": [Thinning(date=day(210), inflorescences=3)]}
     days = daily("inflorescence_number fruit_number", **VINE, **thinning)
-    assert days["inflorescence_number"][209] - days["inflorescence_number"][210] == approx(3)
-    assert (days.loc[210] / days.loc[209]).diff().iloc[1] == approx(0, abs=0.02)
+    assert days["inflorescence_number"][209] - days["inflorescence_number"][210] == pytest.approx(3)
+    assert (days.loc[210] / days.loc[209]).diff().iloc[1] == pytest.approx(0, abs=0.02)
 
 
 @pytest.mark.parametrize("top", [False, True])
 def test_leaf_removal_takes_the_area_asked_for(top):
     removal = {"leaf_removal": True, "dated_leaf_removal": True, "leaf_removal_day": 200, "leaf_removal_area": 0.2}
     result = run("lai", season(**VINE, **removal, remove_top_leaves=top))
-    assert daily("lai", **VINE)["lai"][200] - result.daily["lai"].iloc[199] == approx(0.2, rel=0.02)
+    assert daily("lai", **VINE)["lai"][200] - result.daily["lai"].iloc[199] == pytest.approx(0.2, rel=0.02)
     assert list(done(result, "leaf_removal")) == [200]
 
 
@@ -216,12 +215,12 @@ def test_continuous_leaf_removal_holds_the_canopy_back():
 def test_topping_trims_the_rows_and_leaves_the_trimmings(timing):
     result = run("lai trimmed_carbon", season(**VINE, topping=True, topping_height=1, topping_width=0.3, **timing))
     assert result.daily["lai"].iloc[189] < daily("lai", **VINE)["lai"][190]
-    assert result.daily["trimmed_carbon"].iloc[-1] == approx(420 * sum(done(result, "topping").values()))
+    assert result.daily["trimmed_carbon"].iloc[-1] == pytest.approx(420 * sum(done(result, "topping").values()))
 
 
 def test_prunings_stay_in_the_vineyard():
     result = run("mulch_carbon", season(**VINE))
-    assert result.daily["mulch_carbon"].diff().iloc[343] == approx(420 * done(result, "pruning")[344], rel=0.02)
+    assert result.daily["mulch_carbon"].diff().iloc[343] == pytest.approx(420 * done(result, "pruning")[344], rel=0.02)
 
 
 def test_a_common_harvest_takes_both_species_on_one_day():

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from fields import daily, day, line, run, season, steady
-from pytest import approx
 
 from pycrop import Amendment, Fertilisation, Irrigation, Tillage
 
@@ -25,8 +24,8 @@ def test_active_humus_decays_at_first_order(soil):
     days = incubated("active_humus_nitrogen soil_nitrate", days=365, **soil)
     start = 0.35 * 0.001 * 1.25 * 30 * 1e5
     left = start * (1 - humus_rate(**soil)) ** days.index.to_numpy()
-    assert days["active_humus_nitrogen"].to_numpy() == approx(left, rel=1e-8)
-    assert days["soil_nitrate"].to_numpy() == approx(110 + start - left, rel=1e-6)
+    assert days["active_humus_nitrogen"].to_numpy() == pytest.approx(left, rel=1e-8)
+    assert days["soil_nitrate"].to_numpy() == pytest.approx(110 + start - left, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +34,7 @@ def test_active_humus_decays_at_first_order(soil):
 )
 def test_mineralisation_follows_warmth_and_moisture(temperature, water, factor):
     days = incubated("humus_normalised_days", temperature, initial_water=water)
-    assert days["humus_normalised_days"][100] == approx(100 * factor)
+    assert days["humus_normalised_days"][100] == pytest.approx(100 * factor)
 
 
 def buried(cn_ratio, **values):
@@ -47,9 +46,9 @@ def buried(cn_ratio, **values):
 def test_residues_feed_microbes_as_in_the_model_of_nicolardot():
     days = buried(20)
     rate, death, t = 0.098 + 0.76 / 20, 0.0076, days.index.to_numpy()
-    assert days["buried_residue_carbon"].to_numpy() == approx(2100 * (1 - rate) ** t, rel=1e-6)
+    assert days["buried_residue_carbon"].to_numpy() == pytest.approx(2100 * (1 - rate) ** t, rel=1e-6)
     microbes = 0.62 * 2100 * rate / (rate - death) * ((1 - death) ** t - (1 - rate) ** t)
-    assert days["microbial_carbon"].to_numpy() == approx(microbes, rel=1e-6)
+    assert days["microbial_carbon"].to_numpy() == pytest.approx(microbes, rel=1e-6)
 
 
 def test_poor_residues_immobilise_nitrogen_and_rich_ones_release_it():
@@ -76,8 +75,8 @@ def test_a_lack_of_nitrogen_slows_the_decay_of_straw(lack):
 def test_the_cn_ratio_of_the_humus_moves_only_if_it_may():
     fixed, free = (incubated("humus_cn_ratio", events=DOSE, evolving_humus_cn=on).iloc[-1, 0] for on in (False, True))
     immobilised = 46 * 0.25 * (2 - 0.25)
-    assert fixed == approx(1 / 0.105)
-    assert free == approx(fixed * 3750 / (3750 + immobilised), rel=1e-3)
+    assert fixed == pytest.approx(1 / 0.105)
+    assert free == pytest.approx(fixed * 3750 / (3750 + immobilised), rel=1e-3)
 
 
 def test_tillage_mixes_the_soil_down_to_its_depth():
@@ -85,7 +84,7 @@ def test_tillage_mixes_the_soil_down_to_its_depth():
     nitrate = run("", season(weather=steady(pet=0), events=events, min_mineralisation_temperature=60)).profile(
         "nitrate"
     )
-    assert nitrate.iloc[2, :20].to_numpy() == approx(nitrate.iloc[1, :20].mean())
+    assert nitrate.iloc[2, :20].to_numpy() == pytest.approx(nitrate.iloc[1, :20].mean())
     assert nitrate.iloc[2, 20:].tolist() == nitrate.iloc[1, 20:].tolist()
 
 
@@ -93,7 +92,7 @@ def test_a_compost_brings_part_of_its_carbon_as_humus():
     compost = [Amendment(date=day(2), amount=10, residue_type="compost", carbon=30, cn_ratio=16)]
     values = {"decomposable_code(4)": 0.402, "min_mineralisation_temperature": 60}  # 40 % free and 20 % inert
     gain = incubated("inert_carbon active_humus_carbon", events=compost, **values).diff().loc[2]
-    assert gain.tolist() == approx([0.2 * 3000, 0.4 * 3000])
+    assert gain.tolist() == pytest.approx([0.2 * 3000, 0.4 * 3000])
 
 
 @pytest.mark.parametrize(
@@ -107,15 +106,15 @@ def test_a_compost_brings_part_of_its_carbon_as_humus():
 def test_ammonium_nitrifies_at_first_order(options, share):
     soil = {"gradual_nitrification": True, "initial_ammonium": [50], "fixed_ammonium": 0, "ph": 7.5} | options
     days = incubated("soil_ammonium", days=20, min_mineralisation_temperature=60, **soil)
-    assert days["soil_ammonium"].to_numpy() == approx(50 * (1 - share) ** days.index.to_numpy(), rel=1e-6)
+    assert days["soil_ammonium"].to_numpy() == pytest.approx(50 * (1 - share) ** days.index.to_numpy(), rel=1e-6)
 
 
 def test_saturated_nitrification_runs_at_its_highest_rate():
     soil = {"gradual_nitrification": True, "saturating_nitrification": True, "max_nitrification": 1, "ph": 7.5}
     soil |= {"initial_ammonium": [1000], "nitrification_half_saturation": 0.001, "variable_nitrification_n2o": False}
     nitrified, n2o = incubated("nitrification nitrification_n2o", 32.5, days=3, **soil).loc[2]
-    assert nitrified + n2o == approx(3.75, rel=1e-4)  # 1 mg/kg in 3750 t of soil
-    assert n2o == approx(0.0016 * 3.75, rel=1e-4)
+    assert nitrified + n2o == pytest.approx(3.75, rel=1e-4)  # 1 mg/kg in 3750 t of soil
+    assert n2o == pytest.approx(0.0016 * 3.75, rel=1e-4)
 
 
 def test_denitrification_follows_nitrate_water_and_warmth():
@@ -125,8 +124,8 @@ def test_denitrification_follows_nitrate_water_and_warmth():
     responses = (
         np.exp(-(((15 - 47) / 25) ** 2)) * ((filled - 0.62) / 0.38) ** 1.74 * concentration / (concentration + 148)
     )
-    assert lost == approx(2 / 0.2604 * responses)
-    assert n2o == approx(0.2 * lost)
+    assert lost == pytest.approx(2 / 0.2604 * responses)
+    assert n2o == pytest.approx(0.2 * lost)
 
 
 def test_denitrification_needs_a_wet_soil_and_gives_more_n2o_in_an_acid_one():
@@ -139,7 +138,7 @@ def test_denitrification_needs_a_wet_soil_and_gives_more_n2o_in_an_acid_one():
     acid, alkaline, rich = gases(showers, ph=6), gases(showers, ph=8), gases(showers, denitrification_from_carbon=True)
     assert gases(steady()).iloc[0] == gases(showers, hourly_denitrification=False).iloc[0] == 0
     assert 1 >= acid.iloc[1] / acid.iloc[0] > alkaline.iloc[1] / alkaline.iloc[0] > 0
-    assert rich.iloc[0] == approx(gases(showers).iloc[0] * (1.25 / 10) / (2 / 20), rel=0.01)
+    assert rich.iloc[0] == pytest.approx(gases(showers).iloc[0] * (1.25 / 10) / (2 / 20), rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -154,7 +153,7 @@ def test_denitrification_needs_a_wet_soil_and_gives_more_n2o_in_an_acid_one():
 )
 def test_a_fertiliser_loses_ammonia_by_its_type_and_the_ph(fertiliser, values, volatilised):
     events = [Fertilisation(date=day(2), nitrogen=100, fertiliser=fertiliser)]
-    assert line(run("", season(events=events, **values)), "nitrogen", "volatilisation") == approx([volatilised])
+    assert line(run("", season(events=events, **values)), "nitrogen", "volatilisation") == pytest.approx([volatilised])
 
 
 def test_slurry_loses_less_ammonia_on_a_tilled_or_an_acid_soil():
@@ -169,4 +168,4 @@ def test_slurry_loses_less_ammonia_on_a_tilled_or_an_acid_soil():
 def test_rain_and_irrigation_bring_their_nitrogen():
     events = [Irrigation(date=day(3), water=40)]
     result = run("", season(weather=steady(rain={5: 50}), events=events, irrigation_nitrate=0.25))
-    assert [*line(result, "nitrogen", "rain"), *line(result, "nitrogen", "irrigation")] == approx([1, 10])
+    assert [*line(result, "nitrogen", "rain"), *line(result, "nitrogen", "irrigation")] == pytest.approx([1, 10])

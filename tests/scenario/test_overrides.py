@@ -34,6 +34,7 @@ def test_seasons_that_shared_a_soil_still_share_it():
     ("changes", "message"),
     [
         ({"maise.sowing_density": 8}, "no crop or season is named 'maise'; did you mean 'maize'"),
+        ({"seedling_biomass": 1, "dilution_onset": 1}, "seedling_biomass is 1; expected less than dilution_onset"),
         ({"variety": 2}, "cannot be changed"),
         ({"wilting_point": 30}, "field_capacity"),
     ],
