@@ -53,7 +53,8 @@ def _days_of(result: Result, row: Mapping[Any, Any]) -> pd.DataFrame:
         daily = daily[daily["crop"] == row["crop"]]
     first = pd.Timestamp(season.start) if pd.isna(row["sowing"]) else row["sowing"]
     last = pd.Timestamp(season.end) if pd.isna(row["maturity"]) else row["maturity"]
-    return daily[(daily.index >= first) & (daily.index <= last)]
+    days: pd.DataFrame = daily[(daily.index >= first) & (daily.index <= last)]
+    return days
 
 
 def _name_rows(panel: Axes, rows: list[dict[Any, Any]]) -> None:

@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SIGNS = {"initial": 1, "input": 1, "output": -1, "final": -1}
-_EVENT_COLUMNS = {"date": "datetime64[D]", "season": np.int64, "crop": None, "event": None, "detail": None}
-_EVENT_COLUMNS |= {"amount": float, "unit": None, "nitrogen": float}
+# The dtype of each column; text has none.
+_EVENT_COLUMNS = {"date": "datetime64[D]", "season": "int64", "crop": "", "event": "", "detail": ""}
+_EVENT_COLUMNS |= {"amount": "float64", "unit": "", "nitrogen": "float64"}
 
 
 class ModelResult(Result):
