@@ -17,12 +17,12 @@ import tomli_w
 
 import pycrop
 from benchmarks.runs import one_crop
-from benchmarks.timing import PYCROP, Options, command_seconds, medians, table
+from benchmarks.timing import PYCROP, Options, Rows, command_seconds, medians, table
 from pycrop.extras import require
 from pycrop.library import demo_scenario
 from pycrop.library.catalogue import read_data
 
-FACTORS = {
+FACTORS: dict[str, list[str] | list[int]] = {
     "soil.texture": ["sandy_loam", "silt_loam", "clay_loam"],
     "co2": [400, 550],
     "wheat.sowing_density": [150, 200, 250, 300],
@@ -65,7 +65,7 @@ def workers(options: Options) -> str:
         f"`pycrop batch`, {sites * YEARS_A_SITE:,} site-years, start-up included": on_disk,
     }
     trials = {name: functools.partial(pair, case) for name, case in cases.items()}
-    rows = [(name, *figures) for name, figures in medians(trials, options.size(3, 1), warm_up=False).items()]
+    rows: Rows = [(name, *figures) for name, figures in medians(trials, options.size(3, 1), warm_up=False).items()]
     return table(("Work", "1 worker, s", "2 workers, s", "Speed-up"), rows) + (
         "\n\nElapsed time. The results were compared, and are identical to the last bit."
     )

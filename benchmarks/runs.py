@@ -9,7 +9,7 @@ from typing import Any
 
 import pycrop
 from benchmarks.rivals import OUTPUTS, speed_wheat
-from benchmarks.timing import PYCROP, Options, Trial, command_seconds, cpu_ms, medians, split_ms, table, years_of
+from benchmarks.timing import PYCROP, Options, Rows, Trial, command_seconds, cpu_ms, medians, split_ms, table, years_of
 from pycrop.library import demo_scenario
 from pycrop.library.catalogue import read_data
 from pycrop.registry.models import MAIN_MODEL, MODELS, model_tables
@@ -51,7 +51,7 @@ def rotation(options: Options) -> str:
 
 def depth(options: Options) -> str:
     """Time the demo rotation on several depths of soil."""
-    tables = read_data("demo.toml") | {"years": options.size(30, 5)}
+    tables: dict[str, Any] = read_data("demo.toml") | {"years": options.size(30, 5)}
     scenarios = {
         cm: pycrop.build_scenario(**tables | {"soil": tables["soil"] | {"depth": cm, "initial_nitrate": 10}})
         for cm in DEPTHS
@@ -77,7 +77,7 @@ def calibration(options: Options) -> str:
         "Run": lambda: split_ms(step, options.size(100, 10)),
         "Run, and build `result.daily`": lambda: split_ms(lambda: step("daily"), options.size(100, 10)),
     }
-    rows = [(label, *figures) for label, figures in medians(trials, options.rounds).items()]
+    rows: Rows = [(label, *figures) for label, figures in medians(trials, options.rounds).items()]
     return table(("Step", "ms", "Outside the kernel, ms"), rows) + f"\n\nThree parameters of {name}; six daily outputs."
 
 
@@ -104,7 +104,7 @@ def startup(options: Options) -> str:
     }
     # Elsewhere than in the source folder, which would shadow an installed package.
     trials = {name: functools.partial(command_seconds, line, options.scratch) for name, line in commands.items()}
-    rows = [(name, *figures) for name, figures in medians(trials, options.rounds).items()]
+    rows: Rows = [(name, *figures) for name, figures in medians(trials, options.rounds).items()]
     return table(("Command", "Elapsed, s", "CPU, s"), rows) + (
         "\n\nWith an editable install, these include its check that the kernel is up to date."
     )

@@ -20,6 +20,7 @@ YEAR = 365.25
 PYCROP = [sys.executable, "-c", "from pycrop.cli.main import main; main()"]
 
 Key = TypeVar("Key")
+Rows = Iterable[Sequence[str | float]]
 Trial = Callable[[], Sequence[float]]
 
 
@@ -107,7 +108,7 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:#.3g}"
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> str:
+def table(header: Sequence[str], rows: Rows) -> str:
     """Return a Markdown table, with all but its first column to the right."""
     cells = [[cell if isinstance(cell, str) else figure(cell) for cell in row] for row in rows]
     rule = ["---", *["---:"] * (len(header) - 1)]

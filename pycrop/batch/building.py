@@ -20,8 +20,8 @@ from pycrop.scenario_file.settings import applied, read_settings
 from pycrop.scenario_file.site import _series, read_series
 from pycrop.weather.series import Weather
 
-KEPT_WEATHER_YEARS = 1000  # About 100 kB each, with what the checks derive from them
-KEPT_SCENARIO_YEARS = 200
+KEPT_WEATHER_YEARS = 200  # About 100 kB each, with what the checks derive from them
+KEPT_SCENARIO_YEARS = 100
 
 Kept = TypeVar("Kept")
 

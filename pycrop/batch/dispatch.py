@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from pycrop._version import __version__
 from pycrop.batch import store, writing
@@ -49,9 +50,10 @@ def fill_store(
         manifest = writing.agreed_manifest(scratch, wanted)
         if experiment.masked_cells:
             writing.publish_table(scratch, folder / store.MASKED_CELLS, pa.table(experiment.masked_cells))
-        done, failed = _so_far(folder)
+        finished = store.finished_chunks(folder, manifest)
+        done, failed = _so_far(folder, finished)
         job = Job(scratch, experiment.base, experiment.outputs, manifest | {"inputs": None})
-        tasks = _tasks(experiment, job, store.finished_chunks(folder, manifest))
+        tasks = _tasks(experiment, job, finished)
         with contextlib.closing(_finished(tasks, workers, executor)) as chunks:
             for runs, failures in itertools.chain([(0, 0)], chunks):
                 done, failed = done + runs, failed + failures
@@ -59,9 +61,17 @@ def fill_store(
                     progress(done, experiment.size, failed)
 
 
-def _so_far(folder: Path) -> tuple[int, int]:
-    found = store.Store(folder)
-    return found.finished_runs, len(found.read("runs", ["run"], filters=[("error", "!=", "")]))
+def _so_far(folder: Path, finished: set[int]) -> tuple[int, int]:
+    """Count the runs done and failed, without pandas, which would add to this process's memory throughout."""
+    done = succeeded = 0
+    for path in (store.chunk_file(folder, "runs", chunk) for chunk in finished):
+        try:
+            with pq.ParquetFile(path) as file:
+                errors = file.read(["error"], use_threads=False)["error"]
+        except (pa.ArrowException, OSError):
+            raise BatchError(f"{path}: the file is damaged; delete it, and its runs will be done again") from None
+        done, succeeded = done + len(errors), succeeded + errors.null_count
+    return done, done - succeeded
 
 
 def _chunk_size(experiment: Experiment) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import math
 import re
 from collections.abc import Collection, Mapping
@@ -13,10 +14,12 @@ from pycrop.batch.factors import Factor, Level, as_label, column_type, examples_
 from pycrop.batch.inputs import Inputs
 from pycrop.batch.settings import PARAMETERS, Setting, place_of
 from pycrop.errors import InputError, suggestion
-from pycrop.tabular import Table, is_missing, number_column, read_table
+from pycrop.tabular import Table, date_column, is_missing, number_column, read_table
 from pycrop.tabular.table import Cell, as_text
 
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,'\s]*\d[.,]?([eE][-+]?\d+)?")
+_TOTAL = re.compile(r"(grand )?totals?", re.IGNORECASE)
+_YEAR = re.compile(r"\d{0,4}")
 _FLAGS = {"true": True, "false": False}
 _TEXT_KEYS = ("file", "fit", "climate", "variety", "name")
 
@@ -33,8 +36,6 @@ def read_run_list(
         return False
 
     table = read_table(path, known)
-    if not table.rows:
-        raise InputError(f"{path}: there are no runs under the header")
     columns: dict[str, list[Any]] = {}
     subjects = set()
     for index, heading in enumerate(table.header):
@@ -44,7 +45,7 @@ def read_run_list(
         name = own.get(heading.casefold(), heading)
         subject: object = name
         if name in own.values():
-            columns[name] = [as_text(cell) or None for cell in table.column(index)]
+            columns[name] = [as_text(cell).replace("\N{NO-BREAK SPACE}", " ") or None for cell in table.column(index)]
         else:
             columns[name] = _values(table, index)
             subject = Setting(place_of(name), None).subject
@@ -60,6 +61,10 @@ def read_run_list(
     levels = []
     for position, cells in enumerate(zip(*columns.values(), strict=True)):
         row = dict(zip(columns, cells, strict=True))
+        if all(cell is None for cell in cells):
+            continue
+        if position == len(table.rows) - 1 and _TOTAL.fullmatch(as_text(table.rows[-1][0])):
+            raise InputError(f"{table.place(position)}: this looks like a row of totals, not a run; remove it")
         try:
             parts = [_pick(name, row[name], choices) for name, choices in picked.items() if row[name] is not None]
             labelled = tuple(as_label(value, kinds[name]) for name, value in row.items())
@@ -67,6 +72,8 @@ def read_run_list(
         except InputError as error:
             raise InputError(f"{table.place(position)}: {error}") from None
         levels.append(Level.joined(parts))
+    if not levels:
+        raise InputError(f"{path}: there are no runs under the header")
     inputs.add_tables("the list of runs", columns)
     return Factor(path.name, kinds, len(levels), levels.__getitem__, examples_of(levels)), set(picked)
 
@@ -99,6 +106,8 @@ def _values(table: Table, index: int) -> list[Any]:
             f"{table.source}, line {table.header_line}: {error} (list it under `labels` if it is only a label)"
         ) from None
     cells = table.column(index)
+    if place == ("start",) and not all(_YEAR.fullmatch(as_text(cell)) for cell in cells):
+        return _dates(table, index)
     is_text = place == ("weather",) or (place[0] != PARAMETERS and place[-1] in _TEXT_KEYS)
     if is_text or not any(map(_is_number, cells)):
         texts = [as_text(cell) for cell in cells]
@@ -106,6 +115,13 @@ def _values(table: Table, index: int) -> list[Any]:
     numbers = [None if math.isnan(number) else number for number in number_column(table, index).tolist()]
     whole = all(number is None or number.is_integer() for number in numbers)
     return [int(number) if whole and number is not None else number for number in numbers]
+
+
+def _dates(table: Table, index: int) -> list[Any]:
+    filled = [row for row, cell in enumerate(table.column(index)) if not is_missing(cell)]
+    part = dataclasses.replace(table, rows=[table.rows[k] for k in filled], lines=[table.lines[k] for k in filled])
+    dates = dict(zip(filled, date_column(part, index).tolist(), strict=True))
+    return [dates.get(row) for row in range(len(table.rows))]
 
 
 def _is_number(cell: Cell) -> bool:

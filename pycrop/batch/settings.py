@@ -50,7 +50,8 @@ class Setting(NamedTuple):
         if _other_model(scope):
             return (scope.casefold(), name.casefold())
         parameter, _, element = parse_key(name)
-        return (*filter(None, (scope.casefold(), parameter.field.name, element)),)
+        steps: Place = (scope.casefold(), parameter.field.name, element - 1 if element else "")
+        return tuple(step for step in steps if step != "")
 
 
 def _other_model(scope: str) -> str | None:

@@ -117,7 +117,7 @@ class Store:
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"{self.path}: {table} cannot be read: {error}") from None
         frame: pd.DataFrame = found.to_pandas()
-        for name in frame.select_dtypes("datetime"):
+        for name in frame.select_dtypes("datetime").columns:
             frame[name] = frame[name].dt.as_unit("s")
         units = {name: unit for name, unit in self.units.items() if name in frame.columns}
         frame.attrs.update(units=units, pycrop_version=self.version)

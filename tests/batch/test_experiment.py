@@ -147,6 +147,9 @@ def test_a_list_of_runs_reads_however_it_was_saved(experiment, tmp_path):
     found = read_experiment(path)
     assert [found.run(k).labels for k in range(found.size)] == [("007", 60, 250.5, "10-25"), ("Été", None, None, None)]
     assert found.run(1).settings == ()
+    (tmp_path / "runs.csv").write_text("id,start\n,-\na,15/09/2001\nb,\nc,01/10/2002")
+    found = read_experiment(path)
+    assert [found.run(k).labels[1] for k in range(found.size)] == ["2001-09-15", None, "2002-10-01"]
 
 
 @pytest.mark.parametrize(
@@ -157,6 +160,7 @@ def test_a_list_of_runs_reads_however_it_was_saved(experiment, tmp_path):
         ("id,soil\na,deep\nb,deap", "line 3: soil is 'deap'; did you mean 'deep'"),
         ("id,densitesem,sowing_density\na,1,2", "line 1: .*sowing_density.*twice"),
         ("id,soil\n", "no runs"),
+        ("id,densitesem\na,200\nTotal,200", "line 3: this looks like a row of totals"),
     ],
 )
 def test_a_bad_list_of_runs_names_its_line(experiment, tmp_path, table, message):
