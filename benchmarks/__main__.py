@@ -12,7 +12,7 @@ import click
 import numpy as np
 
 import pycrop
-from benchmarks import batches, processes, rivals, runs
+from benchmarks import analyses, batches, processes, rivals, runs
 from benchmarks.timing import Options, Skipped
 from pycrop.engine.kernel import kernel
 
@@ -22,6 +22,7 @@ SECTIONS = {
     "depth": ("Soil depth", runs.depth),
     "processes": ("The share of each process", processes.shares),
     "calibration": ("`with_parameters` and a new run", runs.calibration),
+    "trials": ("The runs of a calibration or a sensitivity analysis", analyses.trials),
     "models": ("A season of each of the other models", runs.models),
     "startup": ("Starting up", runs.startup),
     "workers": ("One and two workers", batches.workers),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -150,11 +151,15 @@ def _resolved(
     return pd.concat(parts) if parts else table[:0], {label: variable for variable, label in labels.items()}
 
 
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
 def _owner(
     situation: str, reported: Mapping[str, list[Stretch]], count: int, notes: list[str]
 ) -> tuple[str, str, list[Stretch]] | None:
     """Return the scenario that a situation names, or that holds it; its proper spelling; and its seasons."""
-    for fold in (str, str.casefold):
+    for fold in (str, _folded):
         found = [(name, name, seasons) for name, seasons in reported.items() if fold(name) == fold(situation)]
         for name, seasons in reported.items() if not found else ():
             if own := [each for each in seasons if fold(each.season.name) == fold(situation)]:

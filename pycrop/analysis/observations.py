@@ -5,9 +5,11 @@ from __future__ import annotations
 import contextlib
 import os
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,7 +41,7 @@ _MEANINGS = {name: key for key, names in _KEYS.items() for name in names.split()
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999)
 _PLANT_WORDS = {"p": 1.0, "principal": 1.0, "main": 1.0, "a": 2.0, "associated": 2.0}
 # The bracket of lai(n) or HR(2) belongs to the name.
-_WITH_UNIT = re.compile(r"(.+?)\s*[(\[](?!\s*(?:n|\d+)\s*[)\]])([^()\[\]]*)[)\]]")
+_WITH_UNIT = re.compile(r"(.+?)\s*[(\[](?!\s*(?:[nN]|\d+)\s*[)\]])([^()\[\]]*)[)\]]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +105,12 @@ def read_observations(
     if not table.rows:
         raise InputError(f"{table.source}: there are no observations under the header")
     dates = _dates(table, keys, dayfirst)
-    rows = {"situation": _texts(table, keys.get("situation")), "plant": _plants(table, keys), "date": dates}
-    codes = [missing] if isinstance(missing, str | int | float) else list(missing)
+    rows: dict[str, Any] = {
+        "situation": _texts(table, keys.get("situation")),
+        "plant": _plants(table, keys),
+        "date": dates,
+    }
+    codes: list[float | str] = [missing] if isinstance(missing, str | int | float) else list(missing)
     if "variable" in keys and "value" in keys:
         parts = [rows | _long_columns(table, keys) | {"value": _values(table, keys["value"], codes)}]
     else:
@@ -119,6 +125,7 @@ def read_observations(
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
+    heading = unicodedata.normalize("NFKC", heading)
     found = _WITH_UNIT.fullmatch(heading)
     name, unit = (found[1], found[2]) if found else (heading, "")
     return re.sub(r"\s+", "_", re.sub(r"\s+\(", "(", name.strip())), unit.strip()
@@ -234,8 +241,8 @@ def _long_columns(table: Table, keys: dict[str, int]) -> dict[str, list[str]]:
     return {"variable": names, "unit": [own or unit or shared for own, unit in zip(stated, units, strict=True)]}
 
 
-def _wide_columns(table: Table, keys: dict[str, int], missing: list[float | str]) -> list[dict[str, object]]:
-    parts: list[dict[str, object]] = []
+def _wide_columns(table: Table, keys: dict[str, int], missing: list[float | str]) -> list[dict[str, Any]]:
+    parts: list[dict[str, Any]] = []
     for index, heading in enumerate(table.header):
         if not heading or _meaning(heading) or index in keys.values():
             continue

@@ -11,6 +11,7 @@ import tomli_w
 from pycrop.errors import InputError
 from pycrop.files import StrPath, output_file, read_text
 from pycrop.registry.models import find_model
+from pycrop.scenario.parameters import parse_key
 from pycrop.scenario.scenario import Scenario
 
 FORMAT = 1
@@ -46,11 +47,33 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield prefix + key, value
 
 
+def combined(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """Return one set of values that does what two do in turn.
+
+    Within one set, a value for a crop wins over a value for all; so where the latter comes later, the former must go.
+    """
+
+    def is_replaced(key: str) -> bool:
+        scope, _, name = key.rpartition(".")
+        if key in later or not scope or find_model(scope):
+            return key in later
+        parameter, _, element = parse_key(name)
+        for_all = (parse_key(other) for other in later if "." not in other)
+        return any(other is parameter and rank in (None, element) for other, _, rank in for_all)
+
+    return {key: value for key, value in earlier.items() if not is_replaced(key)} | dict(later)
+
+
+def scopes(scenario: Scenario) -> set[str]:
+    """Return the names of a scenario's seasons and crops."""
+    seasons = scenario.seasons
+    return {season.name for season in seasons} | {crop.name for season in seasons for crop in season.crops}
+
+
 def concerns(key: str, scenario: Scenario) -> bool:
     """Tell whether a key is for every crop, for a model, or for a crop or a season that the scenario has."""
     scope = key.rpartition(".")[0].casefold()
-    names = (holder.name.casefold() for season in scenario.seasons for holder in (season, *season.crops))
-    return not scope or find_model(scope) is not None or scope in names
+    return not scope or find_model(scope) is not None or scope in map(str.casefold, scopes(scenario))
 
 
 def with_overrides(scenarios: Sequence[Scenario], path: StrPath) -> list[Scenario]:

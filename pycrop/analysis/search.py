@@ -89,4 +89,4 @@ def _descend(cost: Cost, trials: Trials, points: Array, budget: int) -> Optimum:
 
 
 def _mirrored(point: Array) -> Array:
-    return 1 - np.abs(1 - np.mod(point, 2))
+    return np.asarray(1 - np.abs(1 - np.mod(point, 2)))

@@ -57,7 +57,8 @@ def gather(
         pairs = [(None, sources)]
     else:
         pairs = [(None, source) for source in sources]
-    tables, notes = [], []
+    tables: list[pd.DataFrame] = []
+    notes: list[str] = []
     for key, source in pairs:
         is_folder = isinstance(source, str | os.PathLike) and Path(source).is_dir()
         files: list[tuple[Any, str, int]] = [(source, "", 1)]

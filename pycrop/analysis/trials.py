@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from pycrop.analysis.overrides_file import concerns
+from pycrop.analysis.overrides_file import concerns, scopes
 from pycrop.analysis.variables import Array
 from pycrop.engine.result import Result
 from pycrop.engine.simulate import simulate
@@ -68,7 +68,7 @@ def factors_of(bounds: Bounds, scenarios: Sequence[Scenario]) -> list[Factor]:
         if field.type not in ("real", "single", "integer") or field.choices or field.enum:
             raise InputError(f"{key} is an option, not a number; compare its choices in a batch")
         if not any(concerns(key, scenario) for scenario in scenarios):
-            names = {held.name for each in scenarios for season in each.seasons for held in (season, *season.crops)}
+            names = sorted(name for scenario in scenarios for name in scopes(scenario))
             raise InputError(f"{key}: no crop or season is named {scope!r}{suggestion(scope, names)}")
         low, high = _limits(key, limits, whole=field.type == "integer")
         for limit in (low, high):
@@ -87,7 +87,7 @@ def factors_of(bounds: Bounds, scenarios: Sequence[Scenario]) -> list[Factor]:
 
 def _limits(key: str, limits: Any, *, whole: bool) -> tuple[float, float]:
     try:
-        low, high = () if isinstance(limits, str) else map(float, limits)
+        low, high = map(float, [] if isinstance(limits, str) else limits)
     except (TypeError, ValueError):
         low = high = math.nan
     if not -math.inf < low < high < math.inf:

@@ -14,7 +14,9 @@ _FAMILIES = (
     {"degc": 1, "°c": 1, "c": 1},
     {"day": 1, "d": 1, "days": 1, "doy": 1},
 )
-_SUBSTANCE = re.compile(r"(?:(?<=[ k]g)|(?<=^[gt])|(?<=[Md][gt])) ?(?:N-[A-Z][A-Z0-9]+|[A-Z0-9]+-N|N|C|DM|MS)\b")  # Not NO3 or N2O, which weigh more
+_SUBSTANCE = re.compile(
+    r"(?:(?<=[ k]g)|(?<=^[gt])|(?<=[Md][gt])) ?(?:N-[A-Z][A-Z0-9]+|[A-Z0-9]+-N|N|C|DM|MS)\b"
+)  # Not NO3 or N2O, which weigh more
 
 
 def _plain(unit: str) -> str:

@@ -69,11 +69,11 @@ def _parse_sigma(items: tuple[str, ...]) -> dict[str, float]:
 
 def _save(found: Calibration, options: dict[str, Any], path: Path) -> None:
     """Write the estimates after the values that they were fitted with, so that the one file gives the same runs."""
-    from pycrop.analysis.overrides_file import read_overrides, write_overrides
+    from pycrop.analysis.overrides_file import combined, read_overrides, write_overrides
 
     values = {} if options["overrides"] is None else read_overrides(options["overrides"])
     for later in (parse_settings(options["settings"]), found.parameters):
-        values = {key: value for key, value in values.items() if key not in later} | later
+        values = combined(values, later)
     write_overrides(path, values)
 
 

@@ -130,7 +130,7 @@ def test_run_takes_the_overrides_that_the_command_writes(tmp_path):
     path.write_text(SCENARIO.format(name="field"))
     seen = sampled([pycrop.load(path)], {"efcroiveg": 3.6, "stlevamf": 330})
     seen.to_csv(tmp_path / "seen.csv", index=False)
-    options = ("--vary", "barley.efcroiveg=2:6", "--set", "stlevamf=330", "--max-trials", 200)
+    options = ("--vary", "efcroiveg=2:6", "--set", "stlevamf=330", "barley.vegetative_rue=5", "--max-trials", 200)
     command("calibrate", path, "--observations", tmp_path / "seen.csv", *options, "--out", out)
     command("run", path, "--overrides", out / "overrides.toml", "--out", tmp_path / "run")
     daily = pd.read_csv(tmp_path / "run" / "daily.csv")

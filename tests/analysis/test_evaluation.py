@@ -59,7 +59,10 @@ def test_units_yields_and_stages():
     with pytest.raises(pycrop.InputError, match="'bu/ac', which cannot be converted to t/ha"):
         pycrop.evaluate(result, seen.rename(columns={"yield": "yield (bu/ac)"}))
     late = pycrop.evaluate(barley(years=3), pd.DataFrame({"date": ["2001-10-01"], "imats": 280.0}))
-    assert late.pairs["simulated"][0] == 365 + barley(years=3).seasons[late.pairs["season"][0] - 1].end.timetuple().tm_yday + 1
+    assert (
+        late.pairs["simulated"][0]
+        == 365 + barley(years=3).seasons[late.pairs["season"][0] - 1].end.timetuple().tm_yday + 1
+    )
     assert "never reached" in late.notes[0]
 
 
@@ -75,8 +78,12 @@ def test_another_model_is_compared_in_its_own_seasons():
 def files(tmp_path):
     files = WorkspaceFiles(tmp_path / "field")
     files.usm("mix", plants=[("wheat_plt.xml", "wheat_tec.xml"), ("wheat_plt.xml", "thin_tec.xml")])
-    files.plant(**RADIATION_TRANSFER)
-    files.management("thin_tec.xml", densitesem=40, tillage=[], fertiliser=[])
+    files.station(codeetp=3)
+    files.plant("bare_plt.xml", codeplante="snu", codebeso=2)
+    files.plant(codebeso=2, rsmin=100, forme=1, rapforme=1, adfol=1, dfolbas=5, dfolhaut=5, ktrou=1)
+    rows = {"interrang": 0.2, "orientrang": 0, "codetradtec": 1}
+    files.management(**rows)
+    files.management("thin_tec.xml", densitesem=40, tillage=[], fertiliser=[], **rows)
     files.edit("usms.xml", "<flai>", "<fobs>Plot 7.obs</fobs><flai>")
     for name, lai in (("plot 7", 1), ("wheat", 9), ("mixp", 2), ("mixa", 3)):
         (files.folder / f"{name}.obs").write_text(f"ian;mo;jo;jul;lai(n);HR(1)\n2001;5;1;121;{lai};-999.99\n")

@@ -37,6 +37,12 @@ def test_workbooks_and_frames(tmp_path):
     assert values(pycrop.read_observations(tmp_path / "seen.xlsx")) == EXPECTED
 
 
+def test_the_brackets_of_a_name_are_not_a_unit():
+    frame = pd.DataFrame({"DATE": ["2001-05-03"], "LAI(N)": 1.0, "HR (2) [%]": 20.0, "zrac\uff08m\uff09": 0.5})
+    table = pycrop.read_observations(frame).table
+    assert table[["variable", "unit"]].to_numpy().tolist() == [["LAI(N)", ""], ["HR(2)", "%"], ["zrac", "m"]]
+
+
 def test_columns_can_be_renamed_and_keep_their_unit(tmp_path):
     (tmp_path / "seen.csv").write_text("When,Plot,DM (g/m2),HR(2),lai\n01/06/2001,'=1+1,700,x,3\n")
     names = {"when": "date", "Plot": "situation", "DM (g/m2)": "biomass", "lai": None}

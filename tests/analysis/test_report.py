@@ -138,12 +138,13 @@ def test_the_balances_of_the_whole_run_close():
         assert abs(sum(amounts)) < 1e-3 * max(amounts)
 
 
-@pytest.mark.parametrize("model", ["sunflo", "apsim-phenology"])
-def test_another_model_shows_what_it_has(model):
-    result = pycrop.simulate(rotation(), [], model=model)
-    assert {axes.has_data() for axes in result.plot().axes} == {True}
+def test_another_model_shows_what_it_has():
+    scenario = rotation()
+    for model in ("sunflo", "lnas", "barros", "apsim-phenology"):
+        result = pycrop.simulate(scenario, [], model=model)
+        assert {axes.has_data() for axes in result.plot().axes} == {True}
     text = run_report.run_report({"field": result})
-    assert f"with the model {model}" in text
+    assert "with the model apsim-phenology" in text
     assert "by depth and time" not in text
 
 
