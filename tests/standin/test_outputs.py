@@ -82,13 +82,13 @@ def test_a_succession_through_files_equals_one_in_memory(folder, exported):
     assert "expected day 1, the day after s2_fallow ends" in folder.out
 
 
-def test_the_roots_of_a_perennial_are_handed_over(folder, tmp_path):
+def test_a_perennial_is_handed_over(folder, tmp_path):
     scenario = pycrop.build_scenario(
         start="2000-03-01",
         years=3,
         weather={"climate": "oceanic"},
         soil={"texture": "loam", "depth": 100},
-        rotation=[{"crop": "miscanthus", "sowing": "04-15", "harvest": "12-29", "years": 3}],
+        rotation=[{"crop": "lucerne", "sowing": "04-15", "destruction": "09-20", "years": 3}],
     )
     folder.exported = tmp_path / "perennial"
     pycrop.export_workspace(scenario, folder.exported, text=True)
@@ -96,9 +96,9 @@ def test_the_roots_of_a_perennial_are_handed_over(folder, tmp_path):
     parts = []
     for usm in usms:
         folder.use(usm)
-        folder.write("var.mod", "rltot", "msrac(n)", "masec(n)", "Cr")
+        folder.write("var.mod", "rltot", "zrac", "masec(n)", "resmes")
         parts.append(folder.daily(usm))
-    assert sum(part[0, 0] > 1 for part in parts) >= 2
+    assert sum(part[0, 1] > 50 for part in parts) == 2
     assert np.vstack(parts) == folder.expected(pycrop.load(folder.exported, usm=usms, successive=True))
 
 
