@@ -54,14 +54,21 @@ class RunView:
 
     def _stands(self) -> Iterator[Stand]:
         rows = iter(self.result.seasons.to_dict("records"))
-        for _, season, crops in self.stretches:
+        for rank, (_, season, crops) in enumerate(self.stretches):
             for plant, crop in enumerate(crops):
                 row = next(rows, {})
                 sowing, harvest = (None if pd.isna(row.get(stage)) else row[stage] for stage in ("sowing", "harvest"))
                 last = harvest if harvest and not crop.parameters["perennial"] else season.end
                 if not crop.is_bare and np.datetime64(season.start) <= self.dates.max():
                     first_day, last_day = day_numbers([sowing or season.start, last])
-                    yield Stand(crop.name, plant, len(crops), first_day, last_day)
+                    yield Stand(crop.name, plant, len(crops), first_day, max(last_day, self._last_growth(rank, plant)))
+
+    def _last_growth(self, rank: int, plant: int) -> float:
+        """Return the last day of a season on which a crop gained biomass: one that is picked or cut grows on."""
+        if "biomass" not in self.series:
+            return -np.inf
+        own = self.stretch_of_day == rank
+        return float(self.days[own][1:][np.diff(self.series["biomass"][own, plant]) > 0].max(initial=-np.inf))
 
     @functools.cached_property
     def harvests(self) -> pd.DataFrame:
