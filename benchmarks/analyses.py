@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import time
 from collections.abc import Callable
@@ -16,7 +17,8 @@ RUNS = 10_000
 
 def trials(options: Options) -> str:
     """Time the runs of an analysis, from the call to the finished tables."""
-    scenario, runs = one_crop("wheat"), options.size(RUNS, 400)
+    season = next(season for season in one_crop("wheat").seasons if not season.crops[0].is_bare)
+    scenario, runs = pycrop.Scenario((dataclasses.replace(season, link="fresh"),)), options.size(RUNS, 400)
     truth = scenario.with_parameters(juvenile_time=300, vegetative_rue=3.6, time_to_filling=750)
     observations = pycrop.simulate(truth, ["lai", "biomass"]).daily[::14]
 
