@@ -30,7 +30,11 @@ OPTIONS = (
 def seeded(examples):
     """Return a decorator that calls a test with that many values of `seed`. A smaller seed is no simpler a case."""
     options = settings(
-        max_examples=examples, derandomize=True, deadline=None, phases=[Phase.generate], report_multiple_bugs=False
+        max_examples=examples,
+        derandomize=True,
+        deadline=None,
+        phases=[Phase.explicit, Phase.generate],
+        report_multiple_bugs=False,
     )
     return lambda test: options(given(seed=st.integers(0, 2**32))(test))
 

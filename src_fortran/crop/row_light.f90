@@ -76,6 +76,7 @@ contains
          c%leaf_density = clip(density, crop%min_leaf_density, crop%max_leaf_density)
          section = merge(2, 1, crop%triangular_rows)*(s%leaf_area + s%dead_leaf_area + s%ear_area)*m%row_spacing
          c%row_width = sqrt(max(tiny(section), section)/(c%leaf_density*max(abs(c%shape_ratio), negligible)))
+         c%row_width = max(c%row_width, 1e-100_wp)  ! A row without leaves would narrow day by day to nothing
          if (d%on(leaf_peak) == 0) then
             height = crop%base_height + c%row_width*abs(c%shape_ratio)
             s%height_gain = height - s%height

@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 from fields import ALL_OUTPUTS, open_balances, using
-from hypothesis import note
+from hypothesis import example, note
 from random_fields import random_scenario, seeded, with_random_parameters
 
 import pycrop
@@ -34,6 +34,7 @@ def test_a_frost_never_takes_more_nitrogen_than_the_grain_holds(seed):
 
 
 @seeded(20)
+@example(seed=240)  # A row of an intercrop that loses its leaves
 def test_usual_values_run_clean_on_the_debug_build_and_close_the_balances(seed):
     with using("debug"):
         result = finite_result(seed, absurd=False)
