@@ -4,9 +4,9 @@ module pycrop_vectors
    use pycrop_constants, only: wp
    implicit none (type, external)
    private
-   public :: total, exponentiate, take_logarithm, mix
+   public :: total, exponentiate, take_logarithm, mix, i8
 
-   integer, parameter :: i8 = selected_int_kind(18)
+   integer, parameter :: i8 = selected_int_kind(18)  !< Counts of this kind are as wide as the reals, and so vectorise
    integer, parameter :: lanes = 4
    real(wp), parameter :: log_two = log(2.0_wp)
 
@@ -14,22 +14,23 @@ contains
 
    pure function total(x)
       real(wp), intent(in), contiguous :: x(:)
-      real(wp) :: total, even(lanes), odd(lanes), rest
-      integer :: i, whole
+      real(wp) :: total, even(lanes), odd(lanes)
+      integer(i8) :: n, i
 
+      n = size(x, kind=i8)
       even = 0
       odd = 0
-      rest = 0
-      whole = size(x) - mod(size(x), 2*lanes)
-      do i = 1, whole, 2*lanes
-         even = even + x(i:i + lanes - 1)
-         odd = odd + x(i + lanes:i + 2*lanes - 1)
-      end do
-      do i = whole + 1, size(x)
-         rest = rest + x(i)
+      do i = 0, shiftr(n, 3) - 1
+         even = even + x(8*i + 1:8*i + 4)
+         odd = odd + x(8*i + 5:8*i + 8)
       end do
       even = even + odd
-      total = (even(1) + even(3)) + (even(2) + even(4)) + rest
+      i = iand(n, -8_i8)
+      if (btest(n, 2)) even = even + x(i + 1:i + 4)
+      total = (even(1) + even(3)) + (even(2) + even(4))
+      i = iand(n, -4_i8)
+      if (btest(n, 1)) total = total + (x(i + 1) + x(i + 2))
+      if (btest(n, 0)) total = total + x(n)
    end function total
 
    !> Replaces values by their mean; values that are all equal stay exactly so.

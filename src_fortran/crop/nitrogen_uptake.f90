@@ -52,20 +52,24 @@ contains
       real(wp), intent(in) :: offer(max_layers)
       real(wp), intent(out) :: removed  !< From the soil, kg/ha
       real(wp), dimension(layer_of(plant%roots%deepest_root_depth) + 1) :: taken
-      real(wp) :: supply, left
+      real(wp) :: supply, used, left
       integer :: z
 
       associate (s => plant%shoots(part), r => plant%roots, share => plant%ground_share(part))
          call fix_nitrogen(plant, part, general)
          supply = r%soil_limited_supply + r%root_limited_supply
-         taken = offer(:size(taken))*(share*unit_clip(ratio(s%nitrogen_demand - s%fixation, share*supply)))
-         taken = merge(taken, 0.0_wp, layers%nitrate(:size(taken)) + layers%ammonium(:size(taken)) > 1e-30_wp)
+         used = share*unit_clip(ratio(s%nitrogen_demand - s%fixation, share*supply))
+         do z = 1, size(taken)
+            taken(z) = used*offer(z)
+            taken(z) = merge(taken(z), 0.0_wp, layers%nitrate(z) + layers%ammonium(z) > 1e-30_wp)
+         end do
          removed = total(taken)
          call allocate_nitrogen(plant, part, removed + s%fixation)
          if (s%nitrogen_uptake <= 0) then
             removed = 0
             return
          end if
+         !GCC$ ivdep
          do z = 1, size(taken)
             left = 1 - taken(z)/max(layers%nitrate(z) + layers%ammonium(z), 1e-30_wp)
             layers%nitrate(z) = left*layers%nitrate(z)

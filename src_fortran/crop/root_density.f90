@@ -204,6 +204,7 @@ contains
       real(wp), intent(in), contiguous :: ease(:)
       real(wp), intent(in) :: front
       real(wp), intent(inout), contiguous :: added(:)  !< cm/cm3
+      real(wp) :: weights
       integer :: crossed
 
       associate (r => plant%roots, d => plant%development, top => zone%top, last => zone%last, n => size(ease), &
@@ -219,13 +220,13 @@ contains
             added(top:last) = added(top:last)*ratio(r%root_length_growth, r%root_depth - seed + 1)
          else
             added = length(:n, fine) + length(:n, coarse)
-            if (count(added(:zone%bottom) > 0) > 0) then
+            if (any(added(:zone%bottom) > 0)) then
                added = added*ease
-            else if (count(ease > 0) > 0) then
+            else if (any(ease > 0)) then
                added = 1
             end if
-            if (total(added) < negligible) added = 0
-            added = added*ratio(r%root_length_growth - front, total(added))
+            weights = total(added)
+            added = added*merge(0.0_wp, ratio(r%root_length_growth - front, weights), weights < negligible)
             crossed = max(top, layer_of(r%root_depth - r%root_descent + 1e-9_wp) + 1)
             if (crossed > last) return
             added(crossed:last - 1) = ratio(front, r%root_descent)

@@ -137,17 +137,20 @@ contains
       integer, intent(in) :: top
       real(wp), intent(in) :: tolerance
       real(wp), intent(out), contiguous :: factors(:)
+      real(wp) :: dry
       integer :: bottom, z
 
       bottom = top + size(factors) - 1
       select case (general%root_moisture_response)
       case (root_moisture_response_step)
-         factors = merge(1.0_wp, 0.0_wp, layers%water(top:bottom) >= layers%wilting(top:bottom) - wilting_tolerance)
-         if (tolerance <= 0) return
-         if (count(factors <= 0) == 0) return
-         do z = top, bottom
-            if (factors(z - top + 1) <= 0) factors(z - top + 1) = tolerance*layers%water(z)/layers%wilting(z)
-         end do
+         if (tolerance <= 0) then
+            factors = merge(1.0_wp, 0.0_wp, layers%water(top:bottom) >= layers%wilting(top:bottom) - wilting_tolerance)
+         else
+            do z = top, bottom
+               dry = tolerance*layers%water(z)/max(layers%wilting(z), negligible)
+               factors(z - top + 1) = merge(1.0_wp, dry, layers%water(z) >= layers%wilting(z) - wilting_tolerance)
+            end do
+         end if
       case (root_moisture_response_linear)
          factors = linear_moisture_factor(layers%water(top:bottom), layers%wilting(top:bottom), layers%capacity(top:bottom), tolerance)
       case default

@@ -6,7 +6,7 @@ module pycrop_decomposition
    use pycrop_residues, only: release_mulch, sum_mulch
    use pycrop_types, only: general_parameters, max_organic_layers, residue_pools, residue_types, soil_layers, &
       soil_matter, soil_state, surface_types
-   use pycrop_vectors, only: exponentiate, total
+   use pycrop_vectors, only: exponentiate, i8, total
    implicit none (type, external)
    private
    public :: decompose, set_humus_rate
@@ -23,6 +23,8 @@ module pycrop_decomposition
       real(wp) :: humified_nitrogen(room), humus_carbon(room), humus_nitrogen(room)
       real(wp) :: available(room)  !< Mineral N within reach, with what the humus releases
       real(wp) :: lack(room)  !< Mineral N that these fluxes need beyond it
+      integer(i8) :: starved_layers
+      integer :: kinds(residue_types), kind_count  !< The residue types that are present
    end type layer_decay
 
 contains
@@ -44,24 +46,27 @@ contains
       type(general_parameters), intent(in) :: general
       type(layer_decay) :: decay
       real(wp) :: humus_pace(room), humus_nc, respired
-      integer :: n
+      integer :: n, z
 
       n = min(nint(soil%parameters%humus_depth), soil%profile%depth)
       associate (matter => soil%matter, layers => soil%layers, depth => soil%profile%depth)
          call respond_to_climate(soil%layers, general, n, humus_pace, decay%residue_pace)
          call count_normalised_days(matter, humus_pace(:n), decay%residue_pace(:n))
-         decay%microbe_pace(:n) = decay%residue_pace(:n)
-         decay%leanness(:n) = 1
-         decay%humus_carbon(:n) = matter%humus_rate*humus_pace(:n)*layers%humus_carbon(:n)
-         decay%humus_nitrogen(:n) = matter%humus_rate*humus_pace(:n)*layers%humus_nitrogen(:n)
-         decay%available(:n) = layers%nitrate(:n) + layers%ammonium(:n)
-         if (general%limited_nitrogen_access) decay%available(:n) = decay%available(:n) &
-            *(general%nitrogen_access_slope*sum(soil%residues%carbon(:n, :), dim=2) + general%min_nitrogen_access)
-         decay%available(:n) = decay%available(:n) - kept_nitrogen + decay%humus_nitrogen(:n)
+         do z = 1, n
+            decay%microbe_pace(z) = decay%residue_pace(z)
+            decay%leanness(z) = 1
+            decay%humus_carbon(z) = matter%humus_rate*humus_pace(z)*layers%humus_carbon(z)
+            decay%humus_nitrogen(z) = matter%humus_rate*humus_pace(z)*layers%humus_nitrogen(z)
+            decay%available(z) = layers%nitrate(z) + layers%ammonium(z) - kept_nitrogen + decay%humus_nitrogen(z)
+         end do
+         if (general%limited_nitrogen_access) decay%available(:n) = (layers%nitrate(:n) + layers%ammonium(:n)) &
+            *(general%nitrogen_access_slope*sum(soil%residues%carbon(:n, :), dim=2) + general%min_nitrogen_access) &
+            - kept_nitrogen + decay%humus_nitrogen(:n)
          humus_nc = merge(1/matter%humus_cn_ratio, general%new_humus_nc, general%evolving_humus_cn)
 
+         call list_residues(soil%residues, decay)
          call sum_fluxes(soil%residues, general, humus_nc, n, decay)
-         if (count(decay%lack(:n) > 0) > 0) call starve(soil, general, humus_nc, n, decay)
+         if (decay%starved_layers > 0) call starve(soil, general, humus_nc, n, decay)
          call update_residues(soil, general, n, decay, respired)
          call update_layers(soil, n, decay, respired)
          call sum_mulch(soil)
@@ -80,22 +85,27 @@ contains
       type(general_parameters), intent(in) :: general
       integer, intent(in) :: n
       real(wp), intent(out) :: humus_pace(room), residue_pace(room)
-      real(wp) :: moisture(room), humus_brake, residue_brake, common
+      real(wp) :: moisture(room), cold(2*room), humus_brake, residue_brake, common
+      integer(i8) :: soaked
       integer :: z
 
-      moisture(:n) = ramp(layers%water(:n)/layers%capacity(:n), general%min_mineralisation_moisture, &
-         general%best_mineralisation_moisture)
-      do z = 1, merge(n, 0, count(layers%water(:n) > layers%capacity(:n)) > 0)
+      soaked = 0
+      !GCC$ ivdep
+      do z = 1, n
+         moisture(z) = ramp(layers%water(z)/layers%capacity(z), general%min_mineralisation_moisture, &
+            general%best_mineralisation_moisture)
+         soaked = soaked + merge(1_i8, 0_i8, layers%water(z) > layers%capacity(z))
+         cold(z) = general%humus_temperature_slope*(general%humus_reference_temperature - layers%temperature(z))
+         cold(n + z) = general%residue_temperature_slope*(general%residue_reference_temperature - layers%temperature(z))
+      end do
+      do z = 1, merge(n, 0, soaked > 0)
          if (layers%water(z) > layers%capacity(z)) moisture(z) = 1 - (1 - general%saturated_mineralisation) &
             *ratio(layers%water(z) + layers%macropore_water(z) - layers%capacity(z), layers%pore_space(z) - layers%capacity(z))
       end do
-      humus_pace(:n) = general%humus_temperature_slope*(general%humus_reference_temperature - layers%temperature(:n))
-      residue_pace(:n) = general%residue_temperature_slope*(general%residue_reference_temperature - layers%temperature(:n))
-      call exponentiate(humus_pace(:n))
-      call exponentiate(residue_pace(:n))
+      call exponentiate(cold(:2*n))
       do z = 1, n  ! One division serves both curves
-         humus_brake = 1 + (general%humus_temperature_plateau - 1)*humus_pace(z)
-         residue_brake = 1 + (general%residue_temperature_plateau - 1)*residue_pace(z)
+         humus_brake = 1 + (general%humus_temperature_plateau - 1)*cold(z)
+         residue_brake = 1 + (general%residue_temperature_plateau - 1)*cold(n + z)
          common = max(0.0_wp, moisture(z))/(humus_brake*residue_brake)
          common = merge(common, 0.0_wp, layers%temperature(z) > general%min_mineralisation_temperature)
          humus_pace(z) = general%humus_temperature_plateau*residue_brake*common
@@ -114,6 +124,19 @@ contains
          /max(1, matter%tilled_bottom - matter%tilled_top + 1)
    end subroutine count_normalised_days
 
+   pure subroutine list_residues(residues, decay)
+      type(residue_pools), intent(in) :: residues
+      type(layer_decay), intent(inout) :: decay
+      integer :: kind, found
+
+      found = 0
+      do kind = 1, residue_types
+         decay%kinds(found + 1) = kind
+         found = found + min(1, residues%deepest(kind))
+      end do
+      decay%kind_count = found
+   end subroutine list_residues
+
    !> The day's fluxes at the layers' present pace, without changing the pools.
    pure subroutine sum_fluxes(residues, general, humus_nc, n, decay)
       type(residue_pools), intent(in) :: residues
@@ -122,17 +145,22 @@ contains
       integer, intent(in) :: n
       type(layer_decay), intent(inout) :: decay
       real(wp) :: lost, dying, assimilated, dead
-      integer :: kind, z
+      integer(i8) :: starved
+      integer :: rank, kind, z
 
-      decay%released_nitrogen(:n) = 0
-      decay%microbe_nitrogen(:n) = 0
-      decay%microbe_carbon(:n) = 0
-      decay%humified_carbon(:n) = 0
-      do kind = 1, residue_types
+      do z = 1, n
+         decay%released_nitrogen(z) = 0
+         decay%microbe_nitrogen(z) = 0
+         decay%microbe_carbon(z) = 0
+         decay%humified_carbon(z) = 0
+      end do
+      do rank = 1, decay%kind_count
+         kind = decay%kinds(rank)
+         !GCC$ ivdep
          do z = 1, min(n, residues%deepest(kind))
             lost = min(residues%decay_rate(kind)*decay%residue_pace(z), 1.0_wp)
             dying = min(general%microbe_decay_rate(kind)*decay%microbe_pace(z), 1.0_wp)
-            assimilated = general%microbe_yield(kind)*lost*residues%carbon(z, kind)
+            assimilated = general%microbe_yield(kind)*(lost*residues%carbon(z, kind))
             dead = dying*residues%microbe_carbon(z, kind)
             decay%released_nitrogen(z) = decay%released_nitrogen(z) + lost*residues%nitrogen(z, kind)
             decay%microbe_carbon(z) = decay%microbe_carbon(z) + (assimilated - dead)
@@ -141,9 +169,14 @@ contains
             decay%humified_carbon(z) = decay%humified_carbon(z) + residues%humified_share(kind)*dead
          end do
       end do
-      decay%humified_nitrogen(:n) = humus_nc*decay%humified_carbon(:n)
-      decay%lack(:n) = decay%microbe_nitrogen(:n) + decay%humified_nitrogen(:n) - decay%available(:n) &
-         - decay%released_nitrogen(:n)
+      starved = 0
+      do z = 1, n
+         decay%humified_nitrogen(z) = humus_nc*decay%humified_carbon(z)
+         decay%lack(z) = decay%microbe_nitrogen(z) + decay%humified_nitrogen(z) - decay%available(z) &
+            - decay%released_nitrogen(z)
+         starved = starved + merge(1_i8, 0_i8, decay%lack(z) > 0)
+      end do
+      decay%starved_layers = starved
    end subroutine sum_fluxes
 
    !> Slows the layers that lack N; a second time if priming would have to exceed its limit.
@@ -220,27 +253,16 @@ contains
       integer, intent(in) :: n
       type(layer_decay), intent(in) :: decay
       real(wp), intent(out) :: respired  !< kg C/ha
-      real(wp) :: decayed(room), lost, dying, assimilated, carbon, nitrogen
-      integer :: kind, z
+      real(wp) :: decayed(room), carbon, nitrogen
+      integer :: rank, kind
 
       decayed(:n) = -decay%microbe_carbon(:n) - decay%humified_carbon(:n)
       associate (residues => soil%residues, matter => soil%matter)
-         do kind = 1, residue_types
-            if (residues%deepest(kind) == 0) cycle
+         do rank = 1, decay%kind_count
+            kind = decay%kinds(rank)
             carbon = residues%carbon(1, kind)
             nitrogen = residues%nitrogen(1, kind)
-            do z = 1, min(n, residues%deepest(kind))
-               lost = min(residues%decay_rate(kind)*decay%residue_pace(z), 1.0_wp)
-               dying = min(general%microbe_decay_rate(kind)*decay%microbe_pace(z), 1.0_wp)
-               assimilated = general%microbe_yield(kind)*lost*residues%carbon(z, kind)
-               decayed(z) = decayed(z) + lost*residues%carbon(z, kind)
-               residues%carbon(z, kind) = residues%carbon(z, kind) - lost*residues%carbon(z, kind)
-               residues%nitrogen(z, kind) = residues%nitrogen(z, kind) - lost*residues%nitrogen(z, kind)
-               residues%microbe_carbon(z, kind) = residues%microbe_carbon(z, kind) &
-                  + (assimilated - dying*residues%microbe_carbon(z, kind))
-               residues%microbe_nitrogen(z, kind) = residues%microbe_nitrogen(z, kind) &
-                  + decay%leanness(z)*(residues%microbe_nc(kind)*assimilated - dying*residues%microbe_nitrogen(z, kind))
-            end do
+            call update_pools(residues, general, kind, decay, decayed(:min(n, residues%deepest(kind))))
             if (kind > surface_types) cycle
             ! The waiting mulch replaces what has decayed.
             call release_mulch(soil, kind, min(matter%waiting_mulch_carbon(kind), carbon - residues%carbon(1, kind)), &
@@ -250,20 +272,55 @@ contains
       respired = total(decayed(:n))
    end subroutine update_residues
 
+   pure subroutine update_pools(residues, general, kind, decay, decayed)
+      type(residue_pools), intent(inout) :: residues
+      type(general_parameters), intent(in) :: general
+      integer, intent(in) :: kind
+      type(layer_decay), intent(in) :: decay
+      real(wp), intent(inout), contiguous :: decayed(:)  !< kg C/ha, in each layer that holds this type
+      real(wp) :: rate, microbe_rate, yield, nc, lost, dying, carbon, assimilated
+      integer :: z
+
+      rate = residues%decay_rate(kind)
+      microbe_rate = general%microbe_decay_rate(kind)
+      yield = general%microbe_yield(kind)
+      nc = residues%microbe_nc(kind)
+      !GCC$ ivdep
+      do z = 1, size(decayed)
+         lost = min(rate*decay%residue_pace(z), 1.0_wp)
+         dying = min(microbe_rate*decay%microbe_pace(z), 1.0_wp)
+         carbon = lost*residues%carbon(z, kind)
+         assimilated = yield*carbon
+         decayed(z) = decayed(z) + carbon
+         residues%carbon(z, kind) = residues%carbon(z, kind) - carbon
+         residues%nitrogen(z, kind) = residues%nitrogen(z, kind) - lost*residues%nitrogen(z, kind)
+         residues%microbe_carbon(z, kind) = residues%microbe_carbon(z, kind) &
+            + (assimilated - dying*residues%microbe_carbon(z, kind))
+         residues%microbe_nitrogen(z, kind) = residues%microbe_nitrogen(z, kind) &
+            + decay%leanness(z)*(nc*assimilated - dying*residues%microbe_nitrogen(z, kind))
+      end do
+   end subroutine update_pools
+
    pure subroutine update_layers(soil, n, decay, respired)
       type(soil_state), intent(inout) :: soil
       integer, intent(in) :: n
       type(layer_decay), intent(in) :: decay
       real(wp), intent(in) :: respired  !< By the residues' microbes, kg C/ha
-      real(wp) :: from_residues(room), left
+      real(wp) :: from_residues(room), immobilised(room), left
+      integer(i8) :: overdrawn
       integer :: z
 
       associate (layers => soil%layers, matter => soil%matter, ledger => soil%nitrogen_ledger)
-         from_residues(:n) = decay%released_nitrogen(:n) - decay%microbe_nitrogen(:n) - decay%humified_nitrogen(:n)
-         layers%humus_carbon(:n) = layers%humus_carbon(:n) + (decay%humified_carbon(:n) - decay%humus_carbon(:n))
-         layers%humus_nitrogen(:n) = layers%humus_nitrogen(:n) + (decay%humified_nitrogen(:n) - decay%humus_nitrogen(:n))
-         layers%ammonium(:n) = layers%ammonium(:n) + (decay%humus_nitrogen(:n) + from_residues(:n))
-         do z = 1, merge(n, 0, count(layers%ammonium(:n) < 0) > 0)
+         overdrawn = 0
+         do z = 1, n
+            from_residues(z) = decay%released_nitrogen(z) - decay%microbe_nitrogen(z) - decay%humified_nitrogen(z)
+            immobilised(z) = min(from_residues(z), 0.0_wp)
+            layers%humus_carbon(z) = layers%humus_carbon(z) + (decay%humified_carbon(z) - decay%humus_carbon(z))
+            layers%humus_nitrogen(z) = layers%humus_nitrogen(z) + (decay%humified_nitrogen(z) - decay%humus_nitrogen(z))
+            layers%ammonium(z) = layers%ammonium(z) + (decay%humus_nitrogen(z) + from_residues(z))
+            overdrawn = overdrawn + merge(1_i8, 0_i8, layers%ammonium(z) < 0)
+         end do
+         do z = 1, merge(n, 0, overdrawn > 0)
             if (layers%ammonium(z) >= 0) cycle
             left = layers%nitrate(z) + layers%ammonium(z)
             layers%nitrate(z) = max(0.0_wp, left)
@@ -275,8 +332,7 @@ contains
          matter%humus_respiration = total(decay%humus_carbon(:n))
          matter%residue_respiration = respired
          matter%soil_respiration = matter%humus_respiration + respired
-         from_residues(:n) = min(from_residues(:n), 0.0_wp)
-         matter%total_immobilisation = matter%total_immobilisation - total(from_residues(:n))
+         matter%total_immobilisation = matter%total_immobilisation - total(immobilised(:n))
          matter%total_humus_mineralisation = matter%total_humus_mineralisation + matter%humus_mineralisation
          matter%total_residue_mineralisation = matter%total_residue_mineralisation + matter%residue_mineralisation
          matter%total_humus_respiration = matter%total_humus_respiration + matter%humus_respiration

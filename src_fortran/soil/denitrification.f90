@@ -3,7 +3,7 @@ module pycrop_denitrification
    use pycrop_constants, only: negligible, wp
    use pycrop_maths, only: ramp, ratio, unit_clip
    use pycrop_types, only: general_parameters, soil_state
-   use pycrop_vectors, only: exponentiate, take_logarithm, total
+   use pycrop_vectors, only: exponentiate, i8, take_logarithm, total
    use pycrop_wetted_layers, only: denitrification_exponent, prepare_wetted_layer, wetted_depth
    implicit none (type, external)
    private
@@ -43,45 +43,54 @@ contains
       type(general_parameters), intent(in) :: general
       integer, intent(in) :: n
       real(wp), intent(in) :: potential  !< kg N/ha/d in one layer
-      real(wp), dimension(n) :: water, excess, wetness, warmth, dry_share, share, lost
-      real(wp) :: wet_decline
+      real(wp), dimension(n) :: excess, wetness, response, dry_share, share, lost, emitted
+      real(wp) :: wet_decline, acidity
+      integer(i8) :: anoxic
       integer :: z, wetted
 
       associate (layers => soil%layers, threshold => general%denitrification_threshold)
          soil%matter%denitrification = 0
          soil%matter%denitrification_n2o = 0
-         water = layers%water(:n) + layers%macropore_water(:n)
+         anoxic = 0
+         do z = 1, n
+            excess(z) = max(0.0_wp, &
+               min(1.0_wp, (layers%water(z) + layers%macropore_water(z))/layers%pore_space(z)) - threshold)
+            anoxic = anoxic + merge(1_i8, 0_i8, excess(z) > 0)
+            wetness(z) = max(excess(z)*(1/(1 - threshold)), 1e-30_wp)
+            response(z) = -((layers%temperature(z) - general%best_denitrification_temperature) &
+               *(1/general%denitrification_temperature_width))**2
+         end do
          wetted = merge(wetted_depth(soil, n), 0, general%hourly_denitrification)
-         if (wetted == 0 .and. count(water > threshold*layers%pore_space(:n)) == 0) return
-         excess = max(0.0_wp, min(1.0_wp, water/layers%pore_space(:n)) - threshold)
-         wetness = max(excess*(1/(1 - threshold)), 1e-30_wp)
+         if (wetted == 0 .and. anoxic == 0) return
          call take_logarithm(wetness)
-         wetness = denitrification_exponent*wetness
-         call exponentiate(wetness)
-         wetness = merge(wetness, 0.0_wp, excess > 0)
+         ! Below the wetted layers, one exponential gives the response to both warmth and wetness.
+         response(wetted + 1:) = response(wetted + 1:) + denitrification_exponent*wetness(wetted + 1:)
+         call exponentiate(response)
 
          wet_decline = 0
-         dry_share = general%denitrification_n2o_share
          if (general%variable_denitrification_n2o) then
             wet_decline = 1/(1 - threshold)
-            dry_share = (1 - (soil%parameters%ph - general%all_n2o_ph)/(general%no_n2o_ph - general%all_n2o_ph)) &
-               /(1 - wet_decline*max(0.0_wp, 0.815_wp - threshold)) &
-               *layers%nitrate(:n)/nonzero(layers%nitrate(:n) + 0.1_wp*layers%density(:n))
+            acidity = (1 - (soil%parameters%ph - general%all_n2o_ph)/(general%no_n2o_ph - general%all_n2o_ph)) &
+               /(1 - wet_decline*max(0.0_wp, 0.815_wp - threshold))
+            dry_share = acidity*layers%nitrate(:n)/nonzero(layers%nitrate(:n) + 0.1_wp*layers%density(:n))
+         else
+            dry_share = general%denitrification_n2o_share
          end if
-         share = unit_clip(dry_share*(1 - wet_decline*excess))
+         do z = 1, n
+            share(z) = unit_clip(dry_share(z)*(1 - wet_decline*excess(z)))
+            wetness(z) = merge(1.0_wp, 0.0_wp, excess(z) > 0)
+         end do
          do z = 1, wetted
             call follow_hours(soil, general, z, dry_share(z), wet_decline, wetness(z), share(z))
          end do
-
-         warmth = -((layers%temperature(:n) - general%best_denitrification_temperature) &
-            *(1/general%denitrification_temperature_width))**2
-         call exponentiate(warmth)
-         lost = min(layers%nitrate(:n), potential*warmth*wetness*layers%nitrate(:n) &
-            /nonzero(layers%nitrate(:n) + (general%denitrification_half_saturation/100)*water))
-         layers%nitrate(:n) = layers%nitrate(:n) - lost
+         do z = 1, n
+            lost(z) = min(layers%nitrate(z), potential*response(z)*wetness(z)*layers%nitrate(z)/nonzero(layers%nitrate(z) &
+               + (general%denitrification_half_saturation/100)*(layers%water(z) + layers%macropore_water(z))))
+            layers%nitrate(z) = layers%nitrate(z) - lost(z)
+            emitted(z) = lost(z)*share(z)
+         end do
          soil%matter%denitrification = total(lost)
-         lost = lost*share
-         soil%matter%denitrification_n2o = total(lost)
+         soil%matter%denitrification_n2o = total(emitted)
       end associate
    end subroutine denitrify_layers
 

@@ -3,7 +3,7 @@
 module pycrop_percolation
    use pycrop_constants, only: wp
    use pycrop_types, only: soil_state
-   use pycrop_vectors, only: total
+   use pycrop_vectors, only: i8, total
    implicit none (type, external)
    private
    public :: percolate
@@ -65,7 +65,7 @@ contains
       integer :: layer, h
 
       layer = soil%profile%depth
-      if (soil%profile%leaky_cells .or. count(soil%layers%water(:layer) > soil%layers%capacity(:layer)) > 0) return
+      if (soil%profile%leaky_cells .or. count(soil%layers%water(:layer) > soil%layers%capacity(:layer), kind=i8) > 0) return
       if (soil%profile%bases_active .and. rises(soil)) return
       layer = 0
       if (.not. soil%profile%bases_active) return
@@ -84,10 +84,17 @@ contains
    pure subroutine withdraw_without_flow(soil, top, bottom)
       type(soil_state), intent(inout) :: soil
       integer, intent(in) :: top, bottom
+      integer(i8) :: parched
+      integer :: z
 
       associate (layers => soil%layers, floor => soil%profile%air_dry, made => soil%water_ledger%made_in_air_dry_layers)
-         layers%water(top:bottom) = layers%water(top:bottom) - layers%withdrawal(top:bottom)
-         if (count(layers%water(top:bottom) < floor) == 0) return
+         parched = 0
+         !GCC$ ivdep
+         do z = top, bottom
+            layers%water(z) = layers%water(z) - layers%withdrawal(z)
+            parched = parched + merge(1_i8, 0_i8, layers%water(z) < floor)
+         end do
+         if (parched == 0) return
          made = made + total(max(0.0_wp, floor - layers%water(top:bottom)))
          layers%water(top:bottom) = max(layers%water(top:bottom), floor)
       end associate

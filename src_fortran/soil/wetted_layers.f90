@@ -41,12 +41,12 @@ contains
       horizon = horizon_of(soil%profile, layer)
       drained = soil%layers%capacity(layer)/soil%layers%pore_space(layer)
       associate (wetted => soil%gases%wetted(horizon))
-         if (abs(drained - wetted%drained) <= 0) return
+         if (abs(drained - wetted%drained) <= 1e-12_wp) return
          wetted%drained = drained
          filled = min(1.0_wp, drained + (1 - drained)*exp(-general%desaturation_rate*[(hour - 0.5_wp, hour=1, 24)]/24))
          moisture = nitrification_moisture(general, filled, drained)
          wetted%nitrification = sum(moisture)/24
-         wetted%nitrification_oxygen = ratio(sum(moisture*nitrification_oxygen(filled)), sum(moisture))
+         wetted%nitrification_oxygen = ratio(sum(moisture*nitrification_oxygen(filled, 1.0_wp)), sum(moisture))
          wetted%excess = max(0.0_wp, filled - general%denitrification_threshold)
          wetted%hours = count(wetted%excess > 0)
          wetted%denitrification = (wetted%excess/(1 - general%denitrification_threshold))**denitrification_exponent
@@ -64,11 +64,11 @@ contains
    end function nitrification_moisture
 
    !> The N2O share of nitrification rises as oxygen falls.
-   elemental function nitrification_oxygen(filled) result(factor)
-      real(wp), intent(in) :: filled  !< Water-filled pore space
+   elemental function nitrification_oxygen(water, pore_space) result(factor)
+      real(wp), intent(in) :: water, pore_space
       real(wp) :: factor
 
-      factor = (0.4_wp*filled - 1.04_wp)/(filled - 1.04_wp)
+      factor = (0.4_wp*water - 1.04_wp*pore_space)/(water - 1.04_wp*pore_space)
    end function nitrification_oxygen
 
 end module pycrop_wetted_layers
