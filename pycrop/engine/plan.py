@@ -81,7 +81,7 @@ class Plan:
 
         self.season_ends = list(itertools.accumulate(calendar.days for calendar in calendars))
         self.plants = max(len(season.crops) for season in seasons)
-        self.depth = max(sum(int(cm or 0) for cm in soil["thickness"]) for soil in self._sets("soil"))
+        self.depth = max(sum(map(int, itertools.takewhile(bool, soil["thickness"]))) for soil in self._sets("soil"))
         self.root_shape = self._root_shape(max(calendar.days for calendar in calendars))
         counts = (len(rows), *map(len, self._tables.values()), self._event_count, len(self._forced))
         plants, classes, cohorts, layers = self.root_shape

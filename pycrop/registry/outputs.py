@@ -33,6 +33,10 @@ class Output(NamedTuple):
     is_profile: bool = False
 
 
+def _is_output(field: Field) -> bool:
+    return bool(field.stics or field.output or field.profile or field.elements)
+
+
 def _walk(struct_name: str, offset: int = 0, plant_stride: int = 0, part_stride: int = 0) -> Iterator[Output]:
     struct = REGISTRY.structs[struct_name]
     for field in struct.stored_fields():
@@ -44,7 +48,7 @@ def _walk(struct_name: str, offset: int = 0, plant_stride: int = 0, part_stride:
         elif field.type in REGISTRY.structs:
             if not field.shape:
                 yield from _walk(field.type, start, plant_stride)
-        elif struct.role in ("state", "report") and (field.stics or field.profile or field.elements):
+        elif struct.role in ("state", "report") and _is_output(field):
             report = field.report or (struct.group if struct.role == "report" else "")
             names = tuple(filter(None, (field.stics, *field.aliases)))
             where = (field.type, start, plant_stride, part_stride, field.scale, False, field.profile)
