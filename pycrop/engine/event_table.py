@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from pycrop.registry import REGISTRY
-from pycrop.registry.layout import dtype_of
+from pycrop.registry.layout import dtype_of, slots
 from pycrop.scenario.events import Amendment, Cut, Event, Fertilisation, Irrigation, Thinning, Tillage
 from pycrop.scenario.season import Crop, Season
 
@@ -71,10 +68,10 @@ def _meets_tilled_soil(crop: Crop, amendment: Amendment, rank: int, *, compatibl
     return any(lag <= FRESH_TILLAGE_DAYS and (compatible or lag >= 0) for lag in lags)
 
 
-def event_table(season: Season, *, compatible: bool) -> NDArray[np.void]:
+def event_table(season: Season, *, compatible: bool) -> list[bytes]:
     """Return the operations of all the crops of a season."""
-    table = np.zeros(sum(len(crop.events) for crop in season.crops), dtype_of("field_event"))
-    rows = iter(table)
+    table = []
+    places, size = slots("field_event"), dtype_of("field_event").itemsize
     for plant, crop in enumerate(season.crops, 1):
         amendments = 0
         for event in crop.events:
@@ -82,7 +79,9 @@ def event_table(season: Season, *, compatible: bool) -> NDArray[np.void]:
             if isinstance(event, Amendment):
                 columns["after_tillage"] = _meets_tilled_soil(crop, event, amendments, compatible=compatible)
                 amendments += 1
-            row = next(rows)
+            row = bytearray(size)
             for name, value in columns.items():
-                row[name] = value
+                write, offset = places[name]
+                write(row, offset, value)
+            table.append(bytes(row))
     return table

@@ -53,7 +53,7 @@ def _calendar(season: Season, compatible: bool) -> _Calendar:
             REGISTRY.enums["season_link"].code(season.link),
             (season.start - season.weather.start).days,
             min(wanted, season.weather._usable_rows(season.start)),
-            events.tobytes(),
+            b"".join(events),
             len(events),
         )
     calendar: _Calendar = season._compiled[compatible]
@@ -64,7 +64,8 @@ class Plan:
     """The kernel's input for one scenario: a header and ten tables in one buffer, and the weather."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._tables: dict[str, dict[int, tuple[int, Parameters]]] = {group: {} for group in PARAMETER_TABLES}
+        self._tables: dict[str, list[Parameters]] = {group: [] for group in PARAMETER_TABLES}
+        self._rows: dict[int, int] = {}  # By the identity of a set of parameters
         self._weathers: dict[int, tuple[int, Weather]] = {}
         self._weather_rows = 0
         self._events: list[bytes] = []
@@ -81,7 +82,7 @@ class Plan:
 
         self.season_ends = list(itertools.accumulate(calendar.days for calendar in calendars))
         self.plants = max(len(season.crops) for season in seasons)
-        self.depth = max(sum(map(int, itertools.takewhile(bool, soil["thickness"]))) for soil in self._sets("soil"))
+        self.depth = max(sum(map(int, itertools.takewhile(bool, soil["thickness"]))) for soil in self._tables["soil"])
         self.root_shape = self._root_shape(max(calendar.days for calendar in calendars))
         counts = (len(rows), *map(len, self._tables.values()), self._event_count, len(self._forced))
         plants, classes, cohorts, layers = self.root_shape
@@ -93,7 +94,7 @@ class Plan:
             root_classes=classes,
             plants=plants,
         )
-        parameters = [values._packed for group in PARAMETER_TABLES for values in self._sets(group)]
+        parameters = [values._packed for table in self._tables.values() for values in table]
         # The header and the seasons hold only 4-byte values; the tables after them start on a multiple of 8.
         front = b"".join([header, *rows])
         padding = bytes(-len(front) % 8)
@@ -109,12 +110,13 @@ class Plan:
         weathers = "".join(weather._digest for _, weather in self._weathers.values())
         return hashlib.sha256(self.buffer.tobytes() + weathers.encode()).hexdigest()
 
-    def _sets(self, group: str) -> list[Parameters]:
-        return [values for _, values in self._tables[group].values()]
-
     def _row_of(self, values: Parameters) -> int:
-        table = self._tables[values.group]
-        return table.setdefault(id(values), (len(table) + 1, values))[0]
+        row = self._rows.get(id(values))
+        if row is None:
+            table = self._tables[values.group]
+            table.append(values)
+            row = self._rows[id(values)] = len(table)
+        return row
 
     def _season_row(self, season: Season, calendar: _Calendar) -> bytes:
         if id(season.weather) not in self._weathers:
@@ -154,12 +156,12 @@ class Plan:
 
     def _root_shape(self, longest_season: int) -> tuple[int, int, int, int]:
         """Return the plants, classes, cohorts and layers of the root history."""
-        crops = self._sets("crop")
+        crops = self._tables["crop"]
         carried = len(self.season_ends) > 1 and (
             any(crop["perennial"] for crop in crops)
-            or any(state["initial_stage"] not in ESTABLISHED_EXCEPT for state in self._sets("initial_crop"))
+            or any(state["initial_stage"] not in ESTABLISHED_EXCEPT for state in self._tables["initial_crop"])
         )
-        loosened = any(values["tillage_loosens"] or values["traffic_compacts"] for values in self._sets("management"))
+        loosened = any(values["tillage_loosens"] or values["traffic_compacts"] for values in self._tables["management"])
         return (
             self.plants,
             2 if any(crop["two_root_classes"] for crop in crops) else 1,

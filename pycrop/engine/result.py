@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import bisect
 import functools
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -45,10 +47,10 @@ class Result:
         self._request = run.request
         self._repeatable = repeatable
         self._daily: NDArray[np.float64] = run.daily[: max(0, run.days_done - run.spin_up_days)]
-        finished = sum(end <= run.days_done for end in run.plan.season_ends)
+        finished = bisect.bisect_right(run.plan.season_ends, run.days_done)
         self._summaries = run.summaries[:finished]
         self._log = b"".join(run.log)
-        if not np.isfinite(self._daily.sum()):
+        if not math.isfinite(self._daily.sum()):
             day, _, column = np.argwhere(~np.isfinite(self._daily))[0]
             name = (*run.request.names, "a profile")[min(column, len(run.request.names))]
             raise SimulationError(
@@ -114,8 +116,11 @@ class Result:
 
     @property
     def units(self) -> dict[str, str]:
-        """The unit of each column of `daily` and `seasons`; each table also has its own in `attrs["units"]`."""
-        return tables.SEASON_UNITS | self._daily_units
+        """The unit of each column of `daily` and `seasons`; each table also has its own in `attrs["units"]`.
+
+        A flux that both have is given per row: "mm", not "mm/d".
+        """
+        return self._daily_units | tables.SEASON_UNITS
 
     @property
     def input_hash(self) -> str:
@@ -137,7 +142,7 @@ class Result:
         plants = self._summaries["plants"]
         messages = []
         for column, (limit, wording) in PLAUSIBLE.items():
-            if (peak := plants[column].max(initial=0)) > limit:
+            if (peak := max(plants[column].ravel().tolist(), default=0)) > limit:
                 season = self.scenario.seasons[int(plants[column].max(axis=1).argmax())]
                 messages.append(
                     f"{season.name} (from {season.start}) reached {wording.format(peak)}, which no field could; check its parameters"

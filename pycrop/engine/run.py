@@ -93,7 +93,7 @@ class Run:
     def advance(self, last_day: int) -> None:
         """Simulate up to a day of the run, from 1, that day included. The day already reached refreshes the reports."""
         request, plan, entry_bytes = self.request, self.plan, dtype_of("log_entry").itemsize
-        log = np.zeros(LOG_CAPACITY * entry_bytes, np.uint8)
+        log = np.empty(LOG_CAPACITY * entry_bytes, np.uint8)
         daily = self.daily.reshape(-1) if self.daily.size else np.zeros(1)
         order = packer("run_control")(
             last_day=min(last_day, self.total_days),

@@ -98,7 +98,7 @@ class ModelResult(Result):
     @property
     def units(self) -> dict[str, str]:
         """The unit of each column of `daily` and `seasons`; each table also has its own in `attrs["units"]`."""
-        return self._season_units | self._daily_units
+        return self._daily_units | self._season_units
 
     @property
     def input_hash(self) -> str:

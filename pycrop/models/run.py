@@ -147,7 +147,8 @@ class KernelCall:
         self.days["day_of_year"] = (dates - dates.astype("datetime64[Y]")).astype(int) + 1
         first = (season.start - season.weather.start).days
         weather = season.weather._table[first : first + season.days].reshape(-1)
-        kernel().prepare_model_days(self._season.view(np.uint8), season.site._record, weather, self.days.view(np.uint8))
+        site = np.frombuffer(season.site._packed, np.uint8)
+        kernel().prepare_model_days(self._season.view(np.uint8), site, weather, self.days.view(np.uint8))
         self.state = np.zeros(model.dtype(f"{model.stem}_field").itemsize, np.uint8)
         self._daily = np.zeros(season.days * len(recorder.scales) + 1)
         self.inputs = tuple(array.view(np.uint8) for array in (self._season, self.days, self._parameters))

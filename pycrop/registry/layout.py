@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from pycrop.registry import REGISTRY
+from pycrop.registry.schema import Field
 
 SCALARS = {"real": np.float64, "single": np.float32, "integer": np.int32, "flag": np.bool_}
 
@@ -35,10 +36,23 @@ def offset_of(struct_name: str, name: str) -> int:
 
 
 @functools.cache
+def slots(struct_name: str) -> dict[str, tuple[Callable[..., None], int]]:
+    """Return, for each field of a flat structure, a `struct.pack_into` of its elements and its offset."""
+    return {
+        field.name: (struct.Struct(f"={_format(field)}").pack_into, offset_of(struct_name, field.name))
+        for field in REGISTRY.structs[struct_name].stored_fields()
+    }
+
+
+def _format(field: Field) -> str:
+    return f"{math.prod(REGISTRY.extents(field))}{np.dtype(SCALARS[field.type]).char}"
+
+
+@functools.cache
 def packer(struct_name: str) -> Callable[..., bytes]:
     """Return a function that packs keyword arguments as a small flat structure, faster than NumPy would."""
     fields = REGISTRY.structs[struct_name].stored_fields()
-    codes = "".join(f"{math.prod(REGISTRY.extents(field))}{np.dtype(SCALARS[field.type]).char}" for field in fields)
+    codes = "".join(map(_format, fields))
     pack = struct.Struct(f"={codes}{dtype_of(struct_name).itemsize - struct.calcsize('=' + codes)}x").pack
     order = [(field.name, bool(field.shape)) for field in fields]
 

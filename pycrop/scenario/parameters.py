@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from pycrop.errors import InputError
 from pycrop.registry import REGISTRY
-from pycrop.registry.layout import dtype_of
+from pycrop.registry.layout import dtype_of, slots
 from pycrop.registry.parameters import GROUPS, Parameter, Value, parameter_index, to_kernel, to_scalar
 from pycrop.registry.schema import Field
 
@@ -112,8 +112,7 @@ class Parameters(Mapping[str, Any]):
         copy._origins = self._origins | {
             name: (source or f"{self.source}, as changed", spelling) for name, spelling in spelt.items()
         }
-        if "_record" in self.__dict__:
-            copy.__dict__["_record"] = copy._filled(self._record.copy(), spelt)
+        copy.__dict__["_packed"] = copy._filled(self._packed, spelt)  # Each further copy costs only its changes.
         return copy
 
     def __getitem__(self, name: str) -> Any:
@@ -134,7 +133,7 @@ class Parameters(Mapping[str, Any]):
         return f"<Parameters of the {self.group}: {self.source}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in self.__dict__.items() if key not in ("_record", "_packed")}
+        return {key: value for key, value in self.__dict__.items() if key != "_packed"}
 
     def _origin(self, name: str) -> tuple[str, str]:
         """Return where a value came from, and its name there."""
@@ -143,20 +142,21 @@ class Parameters(Mapping[str, Any]):
             (self.stics_names and GROUPS[self.group].fields[name].stics) or name,
         )
 
-    def _filled(self, record: Any, names: Any) -> Any:
-        fields = GROUPS[self.group].fields
-        view = record.view(dtype_of(GROUPS[self.group].name))
-        for name in names:
-            field, value = fields[name], self._values[name]
-            if field.type != "text":
-                view[name] = [to_kernel(field, item) for item in value] if field.shape else to_kernel(field, value)
-        return record
-
-    @functools.cached_property
-    def _record(self) -> Any:
-        return self._filled(np.zeros(dtype_of(GROUPS[self.group].name).itemsize, np.uint8), self._values)
+    def _filled(self, packed: bytes, names: Iterable[str]) -> bytes:
+        """Return a packed structure with the values of some parameters written over it."""
+        struct = GROUPS[self.group]
+        record, places = bytearray(packed), slots(struct.name)
+        for name in places.keys() & names:
+            (write, offset), value = places[name], self._values[name]
+            if type(value) is float:
+                write(record, offset, value)
+            elif type(value) is tuple:
+                write(record, offset, *[to_kernel(struct.fields[name], item) for item in value])
+            else:
+                write(record, offset, to_kernel(struct.fields[name], value))
+        return bytes(record)
 
     @functools.cached_property
     def _packed(self) -> bytes:
         """The kernel's structure, as bytes."""
-        return bytes(self._record.tobytes())
+        return self._filled(bytes(dtype_of(GROUPS[self.group].name).itemsize), self._values)

@@ -145,7 +145,9 @@ class Weather:
 
     @functools.cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(self.start.isoformat().encode() + self._table.tobytes()).hexdigest()
+        digest = hashlib.sha256(self.start.isoformat().encode())
+        digest.update(np.ascontiguousarray(self._table).data)
+        return digest.hexdigest()
 
     @functools.cached_property
     def _bad_rows(self) -> list[int]:

@@ -61,7 +61,8 @@ def test_a_profile_that_does_not_exist_is_refused(result, name, plant, message):
 
 
 def test_tables_carry_their_units_version_and_hash(result):
-    assert (result.units["rain"], result.units["yield"]) == (result.daily.attrs["units"]["rain"], "t/ha")
+    assert (result.units["rain"], result.units["yield"]) == ("mm", "t/ha")  # Right for a season too
+    assert result.daily.attrs["units"]["rain"] == "mm/d"
     for table in (result.daily, result.seasons, result.balance, result.events):
         assert (table.attrs["pycrop_version"], table.attrs["input_hash"]) == (pycrop.__version__, result.input_hash)
 

@@ -57,6 +57,16 @@ def view_key(season: Season, crop: Crop) -> tuple[int, ...]:
     )
 
 
+class _Values(dict[str, Any]):
+    """Values that are fetched from their group when first read, as checking one change reads only a few."""
+
+    sets: dict[str, Parameters]
+
+    def __missing__(self, name: str) -> Any:
+        value = self[name] = self.sets[GROUP_OF[name]]._values[name]
+        return value
+
+
 class View:
     """Values by English name, as they stand once the options have overridden one another.
 
@@ -76,10 +86,8 @@ class View:
         for group, parameters in self.sets.items():
             if not isinstance(parameters, Parameters) or parameters.group != group:
                 raise InputError(f"{season.name}: expected the {group} parameters, not {parameters!r}")
-        self.values: dict[str, Any] = crop.parameters._values.copy()
-        values = self.values
-        for parameters in list(self.sets.values())[1:]:
-            values.update(parameters._values)
+        self.values = values = _Values()
+        values.sets = self.sets
         self.remarks = remarks
         self.intercropped = len(season.crops) > 1
         self.is_first = crop is season.crops[0]
