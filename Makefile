@@ -10,7 +10,7 @@ RUN := PATH="$(BIN):$$PATH"
 # The install is editable, so it rebuilds the kernel on import, with the tools of the environment.
 INSTALL := $(RUN) python -m pip install --quiet --no-build-isolation -Cbuild-dir="$(abspath $(VENV))/build"
 
-.PHONY: demo test coverage measure-coverage lint docs bench install dev clean
+.PHONY: demo test coverage measure-coverage lint docs wheel bench install dev clean
 
 demo: install
 	$(RUN) pycrop demo --out demo
@@ -38,6 +38,17 @@ lint: dev
 docs: $(VENV)/installed $(VENV)/docs-tools
 	$(RUN) python -m mkdocs build --strict
 
+# The wheel is built from the sdist, which holds what is committed. It is then tried as a user without a compiler
+# would: in an environment of its own, with nothing else on the PATH.
+wheel: $(VENV)/wheel-tools
+	rm -rf dist build/wheel
+	$(RUN) python -m build --outdir build/wheel
+	$(RUN) auditwheel repair --strip --wheel-dir dist build/wheel/*.whl
+	mv build/wheel/*.tar.gz dist
+	trial=$$(mktemp -d) && trap 'rm -rf "$$trial"' EXIT && "$(PYTHON)" -m venv "$$trial" && \
+		"$$trial/bin/python" -m pip install --quiet dist/*.whl && \
+		PATH="$$trial/bin" python tools/check_install.py --bundled
+
 bench: dev
 	$(RUN) python -m benchmarks $(ARGS)
 
@@ -45,17 +56,16 @@ install: $(VENV)/installed
 dev: $(VENV)/installed-for-development
 
 clean:
-	rm -rf build demo site "$(VENV)/build" "$(VENV)/installed" "$(VENV)/installed-for-development"
+	rm -rf build demo dist site "$(VENV)/build" "$(VENV)/installed" "$(VENV)/installed-for-development"
 
 $(VENV)/build-tools:
 	sh tools/install_compiler.sh "$(PYTHON)"
 	"$(PYTHON)" -m venv "$(VENV)"
-	$(RUN) python -m pip install --quiet "pip>=23.1" "meson-python>=0.17" "meson>=1.4" ninja "numpy>=2.0"
+	$(RUN) python -m pip install --quiet "pip>=25.1" "meson-python>=0.17" "meson>=1.4" ninja "numpy>=2.0"
 	touch $@
 
-$(VENV)/docs-tools: $(VENV)/build-tools pyproject.toml
-	$(RUN) python -m pip install --quiet "pip>=25.1"
-	$(RUN) python -m pip install --quiet --group docs
+$(VENV)/docs-tools $(VENV)/wheel-tools: $(VENV)/%-tools: $(VENV)/build-tools pyproject.toml
+	$(RUN) python -m pip install --quiet --group $*
 	touch $@
 
 $(VENV)/installed: $(VENV)/build-tools pyproject.toml

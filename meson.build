@@ -2,7 +2,7 @@ project(
   'pycrop-sim',
   'c',
   'fortran',
-  version: '0.1.0',
+  version: run_command('tools/print_version.py', check: true).stdout().strip(),
   license: 'BSD-3-Clause',
   meson_version: '>=1.4',
   default_options: ['buildtype=release', 'warning_level=0'],

@@ -133,7 +133,7 @@ endif
 flags = {'baseline': fast, 'v3': fast + ['-march=x86-64-v3'], 'debug': checked}
 
 foreach build : get_option('kernels')
-  if build == 'v3' and host_machine.cpu_family() != 'x86_64'
+  if build == 'v3' and not meson.get_compiler('fortran').has_argument('-march=x86-64-v3')
     continue
   endif
   name = '_kernel_' + build

@@ -22,13 +22,13 @@ find_missing() {
 }
 
 as_root() {
-    if [ "$(id -u)" = 0 ]; then
-        "$@"
-    elif has sudo; then
-        sudo "$@"
-    else
-        fail "the build needs$missing; as root, run: $*"
-    fi
+    if [ "$(id -u)" = 0 ]; then "$@"; else has sudo && sudo "$@"; fi
+}
+
+install_with() {
+    as_root env DEBIAN_FRONTEND=noninteractive "$@" ||
+        fail "the build needs$missing. Have this run as root: $*
+Or, without root, work in: conda create -n pycrop -c conda-forge python fortran-compiler c-compiler"
 }
 
 "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null ||
@@ -42,10 +42,10 @@ echo "Installing what the build needs:$missing"
 # shellcheck disable=SC2046
 if has apt-get; then
     as_root apt-get update -qq || true # One unreachable source should not stop the install.
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
-        $(echo "$missing" | sed "s/headers/python$version-dev/; s/venv/python$version-venv/")
+    install_with apt-get install -y -qq -o DPkg::Lock::Timeout=120 \
+        $(echo "$missing" | sed "s/gcc/gcc libc6-dev/; s/headers/python$version-dev/; s/venv/python$version-venv/")
 elif has dnf; then
-    as_root dnf install -y $(echo "$missing" | sed "s/gfortran/gcc-gfortran/; s/headers/python$version-devel/; s/venv/python3-pip/")
+    install_with dnf install -y $(echo "$missing" | sed "s/gfortran/gcc-gfortran/; s/headers/python$version-devel/; s/venv/python3-pip/")
 elif has brew; then
     brew install gcc
 else

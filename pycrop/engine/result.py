@@ -145,7 +145,8 @@ class Result:
             if (peak := max(plants[column].ravel().tolist(), default=0)) > limit:
                 season = self.scenario.seasons[int(plants[column].max(axis=1).argmax())]
                 messages.append(
-                    f"{season.name} (from {season.start}) reached {wording.format(peak)}, which no field could; check its parameters"
+                    f"{season.name} (from {season.start}) reached {wording.format(peak)}, which no field could; "
+                    "check its parameters"
                 )
         return messages
 

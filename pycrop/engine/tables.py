@@ -102,7 +102,7 @@ def _dig(records: Any, path: tuple[str, ...]) -> Any:
 
 
 def season_columns(scenario: Scenario, summaries: NDArray[np.void]) -> Columns:
-    """Return one row per season and species. The soil's totals stand on the first species' row, so that sums are right."""
+    """Return one row per season and species. The soil's totals are on the first species' row, so sums are right."""
     first = scenario.spin_up_seasons
     pairs = [(s, p) for s in range(first, len(summaries)) for p in range(len(scenario.seasons[s].crops))]
     seasons, plants = np.array(pairs, np.intp).reshape(-1, 2).T
