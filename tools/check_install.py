@@ -24,7 +24,9 @@ INSTALLED = Path(pycrop.__file__).parent
 NEEDS_EXTRA = {
     "analysis": "pycrop.sensitivity(pycrop.load('scenario.toml'), {'efcroiveg': (3, 5)})",
     "bmi": "import pycrop.bmi",
+    "dask": "from pycrop.batch.running import _cluster; _cluster('').__enter__()",
     "excel": "import zipfile; zipfile.ZipFile('a.xlsx', 'w').writestr('a', ''); pycrop.read_weather('a.xlsx')",
+    "grid": "from pycrop.batch.grid import Grid; Grid('a.nc')",
     "parquet": "pycrop.open_store('.')",
 }
 
@@ -72,7 +74,7 @@ def check_commands(folder: Path) -> None:
     print("pycrop demo:", *tables[1][1:], end="")
     run(folder, "pycrop", "new", ".")
     run(folder, "pycrop", "run", "scenario.toml", "--out", "results")
-    run(folder, "pycrop", "report", "results", "--out", "report.html")
+    run(folder, "pycrop", "report", "scenario.toml", "--out", "report.html")
     expect("10.5" in run(folder, "pycrop-stics", "--version"), "pycrop-stics does not give its version of STICS")
 
 

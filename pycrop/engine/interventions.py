@@ -21,7 +21,7 @@ from pycrop.registry.outputs import Output
 from pycrop.scenario.events import Amendment, Cut, Event
 from pycrop.scenario.season import Crop, Season
 from pycrop.scenario.validation.season_rules import check_operation
-from pycrop.scenario.validation.view import View
+from pycrop.scenario.validation.view import Unusual, View
 
 SETTABLE = (*CROP_SETTERS, *(f"{name}(n)" for name in soil_setters.BY_HORIZON), *soil_setters.PROFILES)
 # The kernel itself may queue dung, urine and fertiliser after a cut of either species.
@@ -135,7 +135,7 @@ def _check_cut(crop: Crop, cut: Cut) -> None:
 
 def _check_operation(season: Season, crop: Crop, event: Event) -> None:
     """Refuse also what a scenario would only leave out with a remark."""
-    remarks: dict[str, None] = {}
+    remarks: Unusual = {}
     view = View(season, crop, remarks)
     view.values["cut_schedule"] = "dates"  # An added cut fits into any schedule.
     check_operation(view, crop, event)

@@ -65,7 +65,7 @@ def _forms(field: Field, output: Output) -> Iterator[Output]:
             list(REGISTRY.enums["stage"].members.items())[1 : REGISTRY.sizes["stages"] + 1]
         ):
             doc = f"Day of the stage {stage}, from 1 January of the season's first year; 0 until reached"
-            names = (f"i{keys['stics']}s",)
+            names: tuple[str, ...] = (f"i{keys['stics']}s",)
             yield output._replace(
                 name=f"{stage}_date", stics=names, unit="day", doc=doc, offset=output.offset + rank * step
             )

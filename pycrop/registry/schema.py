@@ -39,7 +39,7 @@ class Field(NamedTuple):
     unused: bool = False
     # Outputs
     output: str = ""
-    count: int = 0
+    count: int = 0  # type: ignore[assignment]  # The key of the tables hides tuple.count.
     scale: float = 1.0
     scaled: Mapping[str, float] = {}
     both_plants: str = ""

@@ -43,7 +43,7 @@ class Scenario:
     notes: tuple[str, ...] = field(default=(), compare=False)
     model: str = MAIN_MODEL
     model_parameters: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    _remarks: tuple[str, ...] = field(default=(), init=False, repr=False, compare=False)
+    _remarks: validation.Remarks = field(init=False, repr=False, compare=False)
     # The engine's compiled plan.
     _compiled: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
@@ -72,7 +72,7 @@ class Scenario:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What is unusual about the input, and what was derived from it."""
-        return tuple(dict.fromkeys(self.notes + self._remarks))
+        return tuple(dict.fromkeys((*self.notes, *self._remarks.unusual, *self._remarks.idle.values())))
 
     def with_model(self, model: str) -> Scenario:
         """Return a copy that another model simulates: "stics", "sunflo", "lnas", "barros" or "apsim-phenology"."""
@@ -95,6 +95,6 @@ class Scenario:
             copy = overrides.unchecked_copy(self, model_parameters=values, _compiled={})
             return copy.with_parameters(changes) if changes else copy
         seasons, changed = overrides.apply(self.seasons, changes)
-        remarks = self._remarks + validation.check_changes(seasons, changed)
+        remarks = validation.check_changes(seasons, changed, self._remarks)
         # Going through the constructor would check every parameter again, which calibration cannot afford.
         return overrides.unchecked_copy(self, seasons=seasons, _remarks=remarks, _compiled={})

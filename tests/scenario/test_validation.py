@@ -120,6 +120,36 @@ def test_sound_changes_and_unused_horizons_pass_in_silence(wheat):
     assert wheat.with_parameters(DRAINS | {"stlevamf": 300, "DAF(4)": -1}).warnings == ()
 
 
+@pytest.mark.parametrize(
+    ("odd", "mended"),
+    [
+        ({"h2oreserve": None}, {"h2oreserve": 0.7}),
+        ({"codestade": 1, "iflo": 150}, {"iflo": 500}),
+        ({"codestade": 1, "iflo": 150}, {"codestade": 2, "iflo": None}),
+        ({"efcroiveg": 40}, {"efcroiveg": 4}),
+        ({"profdrain": 60}, DRAINS),
+    ],
+)
+def test_a_remark_lasts_as_long_as_its_cause(wheat, odd, mended):
+    remarked = wheat.with_parameters(odd)
+    (remark,) = remarked.warnings
+    assert remarked.with_parameters(stlevamf=300).warnings == (remark,)
+    assert remarked.with_parameters(codesnow=2).warnings == (remark,)
+    assert remark not in remarked.with_parameters(mended).warnings
+
+
+ODD_VALUES = st.sampled_from([0, 0.25, 0.9, 1, 10, 28, 999])
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(st.sampled_from(NUMBERS), ODD_VALUES, ODD_VALUES)
+def test_remarks_do_not_depend_on_earlier_values(rotation, name, first, second):
+    if not fails(lambda: rotation.with_parameters({name: first}).with_parameters({name: second})):
+        changed = rotation.with_parameters({name: first}).with_parameters({name: second})
+        on_values = {remark for remark in changed.warnings if not remark.startswith("changing")}
+        assert on_values == set(Scenario(changed.seasons, notes=changed.notes).warnings)
+
+
 def fails(action):
     try:
         action()

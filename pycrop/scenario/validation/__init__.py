@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from pycrop.errors import InputError
 from pycrop.registry.parameters import Parameter, parameter_index
 from pycrop.scenario.season import Crop, Season
 from pycrop.scenario.validation import bounds, crop_rules, season_rules, sequence, soil_rules, values
 from pycrop.scenario.validation.rules import GROUND_RULES, PARAMETER_RULES, SEASON_RULES
-from pycrop.scenario.validation.view import CONDITIONS, FIELDS, View, view_key
+from pycrop.scenario.validation.view import CONDITIONS, FIELDS, Unusual, View, view_key
 
-__all__ = ["check_changes", "check_seasons", "is_active"]
+__all__ = ["Remarks", "check_changes", "check_seasons", "is_active"]
 
 # Importing these modules declares their rules.
 _RULE_MODULES = (bounds, crop_rules, season_rules, soil_rules)
+
+
+class Remarks(NamedTuple):
+    """What the checks have to say: the unusual inputs, and a text for each parameter changed to no effect."""
+
+    unusual: Unusual
+    idle: dict[str, str]
 
 
 def is_active(name: str, season: Season, crop: Crop | None = None) -> bool:
@@ -22,7 +30,7 @@ def is_active(name: str, season: Season, crop: Crop | None = None) -> bool:
     return View(season, crop or season.crops[0], {}).active(parameter_index()[name].field.name)
 
 
-def _views(seasons: tuple[Season, ...], remarks: dict[str, None]) -> Iterator[tuple[View, bool, Season, Crop]]:
+def _views(seasons: tuple[Season, ...], remarks: Unusual) -> Iterator[tuple[View, bool, Season, Crop]]:
     """Yield the view of each crop of each season, and whether it is met for the first time."""
     views: dict[tuple[int, ...], View] = {}
     for season in seasons:
@@ -33,53 +41,60 @@ def _views(seasons: tuple[Season, ...], remarks: dict[str, None]) -> Iterator[tu
             yield views[key], is_new, season, crop
 
 
-def check_seasons(seasons: tuple[Season, ...], spin_up_seasons: int) -> tuple[str, ...]:
+def check_seasons(seasons: tuple[Season, ...], spin_up_seasons: int) -> Remarks:
     """Raise on the first impossible input, and return remarks on the unusual ones."""
-    remarks: dict[str, None] = {}
-    sequence.check_sequence(seasons, spin_up_seasons, remarks)
+    unusual: Unusual = {}
+    sequence.check_sequence(seasons, spin_up_seasons, unusual)
     grounds: set[tuple[int, ...]] = set()
-    for view, is_new, season, crop in _views(seasons, remarks):
+    for view, is_new, season, crop in _views(seasons, unusual):
         if is_new:
             ground = (id(season.soil), id(season.general), id(season.site))
             if ground not in grounds:
                 soil_rules.check_profile(view)
             values.check_all_values(view)
-            for rule in () if ground in grounds else GROUND_RULES.all:
-                rule(view)
+            GROUND_RULES.run(() if ground in grounds else GROUND_RULES.all, view)
             grounds.add(ground)
-            for rule in PARAMETER_RULES.all:
-                rule(view)
-        for season_rule in SEASON_RULES.all:
-            season_rule(view, season, crop)
+            PARAMETER_RULES.run(PARAMETER_RULES.all, view)
+        SEASON_RULES.run(SEASON_RULES.all, view, season, crop)
     sequence.check_soils(seasons)
-    return tuple(remarks)
+    return Remarks(unusual, {})
 
 
-def check_changes(seasons: tuple[Season, ...], changed: list[Parameter]) -> tuple[str, ...]:
-    """Check seasons that were sound before `changed` were set."""
+def check_changes(seasons: tuple[Season, ...], changed: list[Parameter], before: Remarks) -> Remarks:
+    """Check seasons that were sound before `changed` were set, and bring the remarks made on them up to date."""
     names = list(dict.fromkeys(parameter.field.name for parameter in changed))
     if "linked_years" in names:
         _require_same_links(seasons)
-    everything = "thickness" in names or any(values.is_switch(parameter.field) for parameter in changed)
-    remarks = dict.fromkeys(check_seasons(seasons, 0) if everything else ())
-    rules = GROUND_RULES.concerned_by(names) + PARAMETER_RULES.concerned_by(names)
-    rules_by_season = SEASON_RULES.concerned_by(names)
-    idle, views = names, []
-    for view, is_new, season, crop in _views(seasons, remarks):
+    if (
+        "thickness" in names
+        or any(values.is_switch(parameter.field) for parameter in changed)
+        or any(name in basis for basis in before.unusual.values() for name in names)
+    ):
+        unusual = check_seasons(seasons, 0).unusual
+        views = [view for view, is_new, *_ in _views(seasons, {}) if is_new]
+    else:
+        unusual = dict(before.unusual)
+        views = _check_numbers(seasons, names, unusual)
+    idle = [name for name in (*before.idle, *names) if not any(view.active(name) for view in views)]
+    cited = next((view for view in views if view.cropped), views[0])
+    return Remarks(unusual, {name: _without_effect(name, cited) for name in idle})
+
+
+def _check_numbers(seasons: tuple[Season, ...], names: list[str], unusual: Unusual) -> list[View]:
+    """Run only the checks that read one of `names`, and return the distinct views."""
+    of_ground, of_parameters = GROUND_RULES.concerned_by(names), PARAMETER_RULES.concerned_by(names)
+    of_season = SEASON_RULES.concerned_by(names)
+    views = []
+    for view, is_new, season, crop in _views(seasons, unusual):
         if is_new:
             views.append(view)
-            idle = [name for name in idle if not view.active(name)]
-        if is_new and not everything:
             values.check_values(view, names)
-            for rule in rules:
-                rule(view)
-        for season_rule in rules_by_season:
-            season_rule(view, season, crop)
+            GROUND_RULES.run(of_ground, view)
+            PARAMETER_RULES.run(of_parameters, view)
+        SEASON_RULES.run(of_season, view, season, crop)
     if "humus_depth" in names:
         sequence.check_soils(seasons)
-    for name in idle:
-        remarks[_without_effect(name, next((view for view in views if view.cropped), views[0]))] = None
-    return tuple(remarks)
+    return views
 
 
 def _without_effect(name: str, view: View) -> str:

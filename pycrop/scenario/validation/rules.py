@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from pycrop.scenario.season import Crop, Season
 from pycrop.scenario.validation.view import FIELDS, View
 
-Rule = TypeVar("Rule")
+Rule = TypeVar("Rule", bound=Callable[..., None])
 
 
 class RuleBook(Generic[Rule]):
@@ -17,6 +17,7 @@ class RuleBook(Generic[Rule]):
     def __init__(self) -> None:
         self.all: list[Rule] = []
         self._readers: dict[str, list[Rule]] = {}
+        self._reads: dict[Rule, tuple[str, ...]] = {}
 
     def reading(self, *names: str) -> Callable[[Rule], Rule]:
         """Declare a rule that must run again when one of `names` changes. A changed switch runs every rule."""
@@ -25,6 +26,7 @@ class RuleBook(Generic[Rule]):
 
         def declare(rule: Rule) -> Rule:
             self.all.append(rule)
+            self._reads[rule] = names
             for name in names:
                 self._readers.setdefault(name, []).append(rule)
             return rule
@@ -34,6 +36,12 @@ class RuleBook(Generic[Rule]):
     def concerned_by(self, names: Iterable[str]) -> list[Rule]:
         """Return the rules that read any of `names`."""
         return list(dict.fromkeys(rule for name in names for rule in self._readers.get(name, ())))
+
+    def run(self, rules: Iterable[Rule], view: View, *more: Season | Crop) -> None:
+        """Apply some of these rules, so that each remark is filed under what its rule reads."""
+        for rule in rules:
+            view.reading = self._reads[rule]
+            rule(view, *more)
 
 
 # A rule runs once for all the seasons that share what it reads: the soil, the site and the general parameters;

@@ -9,6 +9,7 @@ import typing
 
 from pycrop.errors import InputError
 from pycrop.scenario.season import Crop, Link, Season
+from pycrop.scenario.validation.view import Unusual
 from pycrop.weather.series import Weather
 
 MAX_SEASON_DAYS = 731
@@ -21,7 +22,7 @@ def _place(season: Season) -> str:
     return season.source or f"season {season.name}"
 
 
-def check_sequence(seasons: tuple[Season, ...], spin_up_seasons: int, remarks: dict[str, None]) -> None:
+def check_sequence(seasons: tuple[Season, ...], spin_up_seasons: int, remarks: Unusual) -> None:
     """Check everything about the seasons that no parameter bears on."""
     if not seasons:
         raise InputError("a scenario needs at least one season")
@@ -66,7 +67,7 @@ def _check_forced_lai(season: Season, lai: tuple[float, ...]) -> None:
             )
 
 
-def _check_link(before: Season | None, season: Season, remarks: dict[str, None]) -> None:
+def _check_link(before: Season | None, season: Season, remarks: Unusual) -> None:
     if season.link not in (allowed := _LINKS if before else ("fresh",)):
         expected = f"one of {', '.join(allowed)}" if before else "fresh, as it is the first"
         raise InputError(f"{_place(season)}: link is {season.link!r}; expected {expected}")
@@ -79,7 +80,7 @@ def _check_link(before: Season | None, season: Season, remarks: dict[str, None])
             f"{_place(season)}: it starts on {season.start} (day {day}); expected day {due}, "
             f"the day after {before.name} ends ({before.end})"
         )
-    remarks[f"{_place(season)}: it starts on {season.start}, although {before.name} ends on {before.end}"] = None
+    remarks[f"{_place(season)}: it starts on {season.start}, although {before.name} ends on {before.end}"] = ()
 
 
 def check_soils(seasons: tuple[Season, ...]) -> None:

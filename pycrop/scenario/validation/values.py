@@ -89,6 +89,7 @@ def check_values(view: View, names: Iterable[str]) -> None:
     """Raise if one of these parameters is in use and missing or impossible; remark on the unusual ones."""
     unusual: dict[str, list[str]] = {}
     lacking: dict[tuple[str, str], list[str]] = {}
+    view.reading = remarked = set[str]()
     for name in filter(view.active, names):
         field, given = FIELDS[name], view.values[name]
         if field.shape == _BY_HORIZON:
@@ -100,6 +101,7 @@ def check_values(view: View, names: Iterable[str]) -> None:
                     raise view.missing(name, options[-1] if options else ALSO_READ_WITH.get(name, ""), element)
                 if name in _OUTPUTS_THAT_NEED:
                     lacking.setdefault((view.source(name), _OUTPUTS_THAT_NEED[name]), []).append(view.spelt(name))
+                    remarked.add(name)
             elif expected := expected_range(field, value):
                 raise view.fault(name, f"{expected} {field.unit}".rstrip(), element)
             elif not is_switch(field) and value != field.default:
@@ -107,6 +109,7 @@ def check_values(view: View, names: Iterable[str]) -> None:
                 if not low <= value <= high:
                     text = f"{view.spelt(name, element)} = {value:g} (usually {low:g} to {high:g})"
                     unusual.setdefault(view.source(name), []).append(text)
+                    remarked.add(name)
     for source, texts in unusual.items():
         more = f", and {len(texts) - _LISTED} more" if len(texts) > _LISTED else ""
         view.remark(f"{source}: unusual, but used as given: {', '.join(texts[:_LISTED])}{more}")

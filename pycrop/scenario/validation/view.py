@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from pycrop.errors import InputError
@@ -22,6 +23,9 @@ _SWITCHED_OFF_BY_GROUND_COVER = ("resistive_water_demand", "intercepts_rain", "m
 OVERRIDDEN = frozenset((*_SWITCHED_OFF_BY_GROUND_COVER, "automatic_fertilisation"))
 # Parameters that a second switch puts to use too, whatever their own conditions.
 ALSO_READ_WITH = {"leaf_plateau_time": "uses_ground_cover", "senescence_time": "uses_ground_cover"}
+
+# The text of each remark, and the parameters whose change may make it untrue. So may a change of any switch.
+Unusual = dict[str, Collection[str]]
 
 
 class Condition(NamedTuple):
@@ -73,7 +77,7 @@ class View:
     `cropped` and `sown` are among them. `remarks` collects what is unusual.
     """
 
-    def __init__(self, season: Season, crop: Crop, remarks: dict[str, None]) -> None:
+    def __init__(self, season: Season, crop: Crop, remarks: Unusual) -> None:
         self.sets: dict[str, Parameters] = {
             "crop": crop.parameters,
             "general": season.general,
@@ -89,6 +93,7 @@ class View:
         self.values = values = _Values()
         values.sets = self.sets
         self.remarks = remarks
+        self.reading: Collection[str] = ()  # The parameters that the check under way reads
         self.intercropped = len(season.crops) > 1
         self.is_first = crop is season.crops[0]
         self.carried = season.link in ("continued", "linked_year")
@@ -195,4 +200,4 @@ class View:
 
     def remark(self, text: str) -> None:
         """Note something unusual."""
-        self.remarks[text] = None
+        self.remarks[text] = self.reading
