@@ -50,6 +50,7 @@ validation:
 nav:
   - Home: index.md
   - Using pycrop:
+      - installing.md
       - tutorial.md
       - scenario-files.md
       - weather.md
