@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import importlib
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -160,6 +161,17 @@ def command_line() -> str:
     return _page(*blocks)
 
 
+# Classes that functions return. Users never import them.
+RETURNED = (
+    "batch.many.Results",
+    "batch.store.Store",
+    "analysis.evaluation.Evaluation",
+    "analysis.calibration.Calibration",
+    "analysis.sensitivity.Sensitivity",
+    "models.comparison.Comparison",
+)
+
+
 def python_api() -> str:
     """Return the directives from which mkdocstrings writes the public names: functions, classes, then errors."""
     public = {name: getattr(pycrop, name) for name in pycrop.__all__ if not name.startswith("_")}
@@ -168,7 +180,11 @@ def python_api() -> str:
         is_class = isinstance(public[name], type)
         return is_class, is_class and issubclass(public[name], Exception)
 
-    return _page("# Python API", *(f"::: pycrop.{name}" for name in sorted(public, key=rank)))
+    names = sorted(public, key=rank)
+    for package in ("weather", "library", "batch"):
+        declared = importlib.import_module(f"pycrop.{package}").__all__
+        names += [f"{package}.{name}" for name in declared if name not in public and not name.isupper()]
+    return _page("# Python API", *(f"::: pycrop.{name}" for name in (*names, *RETURNED)))
 
 
 @functools.cache

@@ -13,7 +13,7 @@ from pycrop.cli.list import KINDS
 from pycrop.errors import InputError, suggestion
 from pycrop.library import soils
 from pycrop.library.catalogue import plain_name
-from pycrop.library.crops import SYNONYMS
+from pycrop.library.crops import SYNONYMS, LibraryCrop
 from pycrop.registry import REGISTRY
 from pycrop.registry.models import MAIN_MODEL, find_model, model_tables
 from pycrop.registry.outputs import output_index, profile_index
@@ -88,7 +88,7 @@ def _values(values: Mapping[str, Any], prefix: str = "") -> list[tuple[str, str]
     return lines
 
 
-def _crop(crop: library.LibraryCrop) -> Card:
+def _crop(crop: LibraryCrop) -> Card:
     defaults = default_parameters("crop")
     end = "destruction" if crop.kind in ("cover", "forage") else "harvest"
     return f"{crop.name}: {crop.title}, variety {crop.variety}", [
@@ -107,7 +107,7 @@ def _crop(crop: library.LibraryCrop) -> Card:
     ]
 
 
-def _variety(crop: library.LibraryCrop, default: library.LibraryCrop) -> Card:
+def _variety(crop: LibraryCrop, default: LibraryCrop) -> Card:
     differences = {key: value for key, value in crop.parameters.items() if value != default.parameters[key]}
     if crop.variety == default.variety:
         return f"{crop.variety}: the default variety of {crop.name}", [("see", f"pycrop describe {crop.name}")]

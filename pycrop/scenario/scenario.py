@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from pycrop.registry.models import MAIN_MODEL, model_name
@@ -37,6 +37,7 @@ class Scenario:
 
     seasons: tuple[Season, ...]
     name: str = "scenario"
+    _: KW_ONLY
     stics_compatible: bool = False
     outputs: tuple[str, ...] | None = None
     spin_up_seasons: int = 0

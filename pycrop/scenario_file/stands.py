@@ -9,6 +9,7 @@ from typing import Any, Literal
 from pycrop import library
 from pycrop.errors import InputError
 from pycrop.library.catalogue import plain_name
+from pycrop.library.crops import LibraryCrop
 from pycrop.registry.parameters import GROUPS
 from pycrop.scenario.events import Cut, Thinning
 from pycrop.scenario.parameters import Parameters
@@ -156,7 +157,7 @@ def _cropped(entry: Entry, place: str, origin: Origin, scopes: Scopes, own: list
     )
 
 
-def _last_day(entry: Entry, crop: library.LibraryCrop, kind: Kind) -> YearDay:
+def _last_day(entry: Entry, crop: LibraryCrop, kind: Kind) -> YearDay:
     """Check that an entry has the keys that its kind of crop needs, and return the day that ends it."""
     _refuse(entry, crop.name, "until", *["companion"] * (kind != "annual"))
     if entry.established and not crop.established:
@@ -206,7 +207,7 @@ def _companion(entry: Entry, place: str, origin: Origin, scopes: Scopes) -> Plan
 
 
 def _plant(
-    crop: library.LibraryCrop,
+    crop: LibraryCrop,
     name: str,
     variant: Mapping[str, Any],
     settings: list[Setting],
