@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from pycrop.errors import InputError
 
@@ -74,6 +75,17 @@ def decode(content: bytes, source: str) -> str:
 def read_text(path: StrPath) -> str:
     """Return a file's text, however it was saved."""
     return decode(read_bytes(path), str(path))
+
+
+def read_toml(path: StrPath) -> dict[str, Any]:
+    """Return the tables of a TOML file."""
+    import tomllib
+
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # Text copied from a web page has them.
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}") from None
 
 
 def _folded(name: str) -> str:

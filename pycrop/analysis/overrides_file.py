@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import tomli_w
 
 from pycrop.errors import InputError
-from pycrop.files import StrPath, output_file, read_text
+from pycrop.files import StrPath, output_file, read_toml
 from pycrop.registry.models import find_model
 from pycrop.scenario.parameters import parse_key
 from pycrop.scenario.scenario import Scenario
@@ -26,10 +25,7 @@ def write_overrides(path: StrPath, values: Mapping[str, Any]) -> None:
 
 def read_overrides(path: StrPath) -> dict[str, Any]:
     """Return the parameter values of a file of overrides, for `Scenario.with_parameters`."""
-    try:
-        tables = tomllib.loads(read_text(path).replace("\N{NO-BREAK SPACE}", " "))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}") from None
+    tables = read_toml(path)
     version = tables.get("format")
     if type(version) is int and version > FORMAT:
         raise InputError(f"{path}: format is {version}, and this release reads up to {FORMAT}; upgrade pycrop")

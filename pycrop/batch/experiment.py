@@ -19,10 +19,9 @@ from pycrop.batch.run_list import read_run_list
 from pycrop.batch.settings import Setting, spelt
 from pycrop.engine.tables import Columns
 from pycrop.errors import InputError
-from pycrop.files import StrPath, read_text
+from pycrop.files import StrPath, read_toml
 from pycrop.registry.models import MAIN_MODEL, model_name
 from pycrop.scenario_file.origin import Origin
-from pycrop.scenario_file.reading import _parsed
 from pycrop.scenario_file.schema import Number, Table, Values, Whole, validated
 
 FORMAT = 1
@@ -78,7 +77,7 @@ class Experiment:
 def read_experiment(path: StrPath, model: str | None = None) -> Experiment:
     """Read an experiment file, and hash all that it names. `model` replaces the base scenario's."""
     origin = Origin(str(path), Path(path).absolute().parent)
-    tables = _parsed(read_text(path), origin)
+    tables = read_toml(path)
     if type(version := tables.get("format")) is int and version > FORMAT:
         raise origin.error("", f"format is {version}, and this release of pycrop reads up to {FORMAT}; upgrade pycrop")
     if "base" not in tables and tables.keys() & {"rotation", "seasons"}:
@@ -115,7 +114,7 @@ def _read_base(given: Any, origin: Origin, inputs: Inputs) -> tuple[Base, tuple[
         path = inputs.locate(given)
         if path.is_dir():
             raise InputError(f"{given} is a folder; `pycrop convert` turns STICS USMs into a scenario file")
-        name, folder, tables = given, path.parent, _parsed(read_text(path), Origin(given))
+        name, folder, tables = given, path.parent, read_toml(path)
     inputs.add_tables("the base scenario", tables)
     stamps: list[Stamp] = []
     for key, inner in (("weather", "file"), ("soil", "texture")):  # A name may stand for these tables.

@@ -10,14 +10,13 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 
+from pycrop.cli.options import PATH
 from pycrop.errors import PycropWarning
 
 SOME_FAILED = 1
 INTERRUPTED = 130
 LOG_SECONDS = 10  # Between lines of progress, where there is no terminal
 SHOWN_ERRORS = 5
-
-_PATH = click.Path(path_type=Path)
 
 
 class _Display:
@@ -50,8 +49,8 @@ class _Display:
 
 
 @click.command()
-@click.argument("experiment", type=_PATH)
-@click.option("--out", type=_PATH, metavar="DIR", required=True, help="The store to write, or to resume.")
+@click.argument("experiment", type=PATH)
+@click.option("--out", type=PATH, metavar="DIR", required=True, help="The store to write, or to resume.")
 @click.option("--workers", type=click.IntRange(1), default=1, show_default=True, help="Processes on this machine.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler instead.")
 @click.option("--model", metavar="NAME", help="stics, sunflo, lnas, barros or apsim-phenology.")

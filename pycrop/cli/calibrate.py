@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pycrop.cli import study
-from pycrop.cli.options import ListCommand, parse_settings, split_names
+from pycrop.cli.options import PATH, ListCommand, parse_settings, split_names
 from pycrop.errors import InputError
 from pycrop.files import output_folder
 
@@ -30,7 +30,7 @@ _OVERRIDES = "overrides.toml"
 @click.option("--method", type=click.Choice(["evolution", "multistart"]), default="evolution", show_default=True)
 @click.option("--folds", type=click.IntRange(2), help="Also cross-validate, with this many folds.")
 @click.option("--max-trials", type=int, help="The most trials of one search. The default is 1000 a parameter.")
-@click.option("--out", type=study.PATH, metavar="DIR", help=f"Where to write {_OVERRIDES} and the tables.")
+@click.option("--out", type=PATH, metavar="DIR", help=f"Where to write {_OVERRIDES} and the tables.")
 def calibrate(out: Path | None, **options: Any) -> None:
     """Estimate parameters from the observations of scenario files, or of the USMs of a STICS workspace."""
     from pycrop.analysis import calibration

@@ -7,19 +7,17 @@ from pathlib import Path
 import click
 
 from pycrop.cli.new import refuse_overwriting
-from pycrop.cli.options import ListCommand
+from pycrop.cli.options import PATH, ListCommand
 from pycrop.errors import InputError
 from pycrop.files import output_folder, safe_filename
 
-_PATH = click.Path(path_type=Path)
-
 
 @click.command(cls=ListCommand)
-@click.argument("workspace", type=_PATH)
+@click.argument("workspace", type=PATH)
 @click.option("--usm", multiple=True, metavar="NAME...", help="The USMs to convert.")
 @click.option("--successive", is_flag=True, help="Each USM continues the one before. Otherwise each gets a folder.")
-@click.option("--plants", type=_PATH, metavar="DIR", help="The folder of the workspace's plant files.")
-@click.option("--out", type=_PATH, metavar="DIR", required=True, help="Where to write.")
+@click.option("--plants", type=PATH, metavar="DIR", help="The folder of the workspace's plant files.")
+@click.option("--out", type=PATH, metavar="DIR", required=True, help="Where to write.")
 def convert(workspace: Path, usm: tuple[str, ...], successive: bool, plants: Path | None, out: Path) -> None:
     """Turn USMs of a STICS WORKSPACE into a scenario file and its weather, which give the same results."""
     from pycrop.loading import load_each

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from pycrop.cli import study
-from pycrop.cli.options import ListCommand, split_names
+from pycrop.cli.options import PATH, ListCommand, split_names
 from pycrop.files import output_folder
 
 
@@ -17,7 +17,7 @@ from pycrop.files import output_folder
 @study.observation_options
 @click.option("--stics", is_flag=True, help="Compare with STICS's mod_s files, not with .obs files.")
 @click.option("--variables", multiple=True, metavar="NAME...", help="Compare only these.")
-@click.option("--out", type=study.PATH, metavar="DIR", help="Where to write the statistics and the pairs.")
+@click.option("--out", type=PATH, metavar="DIR", help="Where to write the statistics and the pairs.")
 def evaluate(variables: tuple[str, ...], out: Path | None, **options: Any) -> None:
     """Compare scenario files, or the USMs of a STICS workspace, with observations.
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import click
 
 from pycrop.errors import InputError
+
+PATH = click.Path(path_type=Path)
 
 
 class ListCommand(click.Command):

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from pycrop.cli import study
-from pycrop.cli.options import ListCommand
+from pycrop.cli.options import PATH, ListCommand
 from pycrop.cli.results import print_warnings
 from pycrop.errors import InputError
 from pycrop.files import output_file
@@ -19,7 +19,7 @@ from pycrop.files import output_file
 @study.observation_options
 @click.option(
     "--out",
-    type=study.PATH,
+    type=PATH,
     default="report.html",
     show_default=True,
     metavar="FILE",

@@ -7,25 +7,23 @@ from pathlib import Path
 
 import click
 
-from pycrop.cli.options import ListCommand, parse_settings, split_names
+from pycrop.cli.options import PATH, ListCommand, parse_settings, split_names
 from pycrop.cli.results import print_seasons, print_warnings, write_tables
 from pycrop.errors import InputError, PycropWarning
 from pycrop.extras import require
 from pycrop.files import output_folder
 
-_PATH = click.Path(path_type=Path)
-
 
 @click.command(cls=ListCommand)
-@click.argument("source", type=_PATH)
+@click.argument("source", type=PATH)
 @click.option("--usm", multiple=True, metavar="NAME...", help="The USMs of a workspace to run.")
 @click.option("--successive", is_flag=True, help="Each USM continues the one before.")
-@click.option("--weather", type=_PATH, metavar="FILE", help="Use this weather instead.")
-@click.option("--overrides", type=_PATH, metavar="FILE", help="Take parameter values from a file, as calibrate writes.")
+@click.option("--weather", type=PATH, metavar="FILE", help="Use this weather instead.")
+@click.option("--overrides", type=PATH, metavar="FILE", help="Take parameter values from a file, as calibrate writes.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE...", help="Change parameters.")
 @click.option("--outputs", multiple=True, metavar="NAME...", help="The daily outputs, by English or STICS name.")
 @click.option("--model", metavar="NAME", help="stics (the default), sunflo, lnas, barros or apsim-phenology.")
-@click.option("--plants", type=_PATH, metavar="DIR", help="The folder of a workspace's plant files.")
+@click.option("--plants", type=PATH, metavar="DIR", help="The folder of a workspace's plant files.")
 @click.option(
     "--format",
     "file_format",
@@ -34,7 +32,7 @@ _PATH = click.Path(path_type=Path)
     show_default=True,
     help="Tables of days, seasons, balances and events; or STICS's daily files.",
 )
-@click.option("--out", type=_PATH, metavar="DIR", help="Where to write. Without it, only the season table is printed.")
+@click.option("--out", type=PATH, metavar="DIR", help="Where to write. Without it, only the season table is printed.")
 def run(
     source: Path,
     usm: tuple[str, ...],

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from pycrop.cli import study
-from pycrop.cli.options import ListCommand
+from pycrop.cli.options import PATH, ListCommand
 from pycrop.files import output_folder
 
 
@@ -26,7 +26,7 @@ from pycrop.files import output_folder
 )
 @click.option("--method", type=click.Choice(["morris", "sobol"]), default="morris", show_default=True)
 @click.option("--samples", type=int, help="The default is 20 for Morris, and 512 for Sobol.")
-@click.option("--out", type=study.PATH, metavar="DIR", help="Where to write the indices and the samples.")
+@click.option("--out", type=PATH, metavar="DIR", help="Where to write the indices and the samples.")
 def sensitivity(targets: tuple[str, ...], out: Path | None, **options: Any) -> None:
     """Rank parameters by their effect on the results of scenario files, or of the USMs of a STICS workspace."""
     from pycrop.analysis import sensitivity as analysis

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from pycrop.cli.columns import echo_columns
-from pycrop.cli.options import parse_settings
+from pycrop.cli.options import PATH, parse_settings
 from pycrop.cli.results import write_csv
 from pycrop.errors import InputError
 from pycrop.files import find_file
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from pycrop.scenario.scenario import Scenario
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-PATH = click.Path(path_type=Path)
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:

@@ -78,17 +78,16 @@ def scenario_from(tables: dict[str, Any], arrays: Arrays) -> Scenario:
     """Return the scenario that `plain_scenario` described, checked as any other."""
     tables = _with_tuples(tables)
     sets = [Parameters(**table) for table in tables.pop("sets")]
-    weathers = [
-        Weather(
-            **_with_tuples(table) | {"start": dt.date.fromisoformat(table["start"])},
-            **{name: arrays[key] for name in COLUMNS if (key := f"weather/{row}/{name}") in arrays},
-        )
-        for row, table in enumerate(tables.pop("weathers"))
-    ]
+
+    def weather_from(row: int, table: dict[str, Any]) -> Weather:
+        columns = {name: arrays[key] for name in COLUMNS if (key := f"weather/{row}/{name}") in arrays}
+        return Weather(**_with_tuples(table, start=dt.date.fromisoformat(table["start"]), **columns))
+
+    weathers = [weather_from(row, table) for row, table in enumerate(tables.pop("weathers"))]
 
     def crop_from(table: dict[str, Any]) -> Crop:
         objects: dict[str, Any] = {key: sets[table[key]] for key in _CROP_SETS}
-        return Crop(**_with_tuples(table) | objects | {"events": tuple(map(event_from, table["events"]))})
+        return Crop(**_with_tuples(table, **objects, events=tuple(map(event_from, table["events"]))))
 
     def season_from(table: dict[str, Any]) -> Season:
         objects: dict[str, Any] = {key: sets[table[key]] for key in _SEASON_SETS}
@@ -96,8 +95,8 @@ def scenario_from(tables: dict[str, Any], arrays: Arrays) -> Scenario:
         objects |= {"weather": weathers[table["weather"]], "crops": tuple(map(crop_from, table["crops"]))}
         return Season(**table | objects)
 
-    return Scenario(**tables | {"seasons": tuple(map(season_from, tables["seasons"]))})
+    return Scenario(**_with_tuples(tables, seasons=tuple(map(season_from, tables["seasons"]))))
 
 
-def _with_tuples(table: dict[str, Any]) -> dict[str, Any]:
-    return {key: tuple(value) if isinstance(value, list) else value for key, value in table.items()}
+def _with_tuples(table: dict[str, Any], **replaced: Any) -> dict[str, Any]:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in table.items()} | replaced

@@ -131,7 +131,7 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """Unusual input, implausible results, and the faults of STICS that `stics_compatible` reproduced."""
         faults = REGISTRY.enums["fault"].members.values()
-        met = self._summaries["fault_met"].any(axis=0)
+        met = np.atleast_1d(self._summaries["fault_met"].any(axis=0))
         notices = [
             f"as in STICS (stics_compatible), {fault['doc']}" for fault, seen in zip(faults, met, strict=True) if seen
         ]
@@ -139,16 +139,24 @@ class Result:
 
     @property
     def _implausible(self) -> list[str]:
-        plants = self._summaries["plants"]
         messages = []
         for column, (limit, wording) in PLAUSIBLE.items():
-            if (peak := max(plants[column].ravel().tolist(), default=0)) > limit:
-                season = self.scenario.seasons[int(plants[column].max(axis=1).argmax())]
+            peak, rank = self._peak(column)
+            if peak > limit:
+                season = self.scenario.seasons[rank]
                 messages.append(
                     f"{season.name} (from {season.start}) reached {wording.format(peak)}, which no field could; "
                     "check its parameters"
                 )
         return messages
+
+    def _peak(self, column: str) -> tuple[float, int]:
+        """Return the highest value of a season's summary, and the rank of that season."""
+        values = self._summaries["plants"][column]
+        if not values.size:
+            return 0.0, 0
+        position = int(values.argmax())
+        return values.item(position), position // values.shape[1]
 
     @property
     def _daily_units(self) -> dict[str, str]:

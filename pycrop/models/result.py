@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pycrop._version import __version__
 from pycrop.engine import tables
-from pycrop.engine.result import PLAUSIBLE, Result
+from pycrop.engine.result import Result
 from pycrop.errors import InputError
 from pycrop.models.run import ModelRun
 from pycrop.registry.models import ModelTables, model_tables
@@ -130,18 +130,12 @@ class ModelResult(Result):
     def _numbers(self) -> NDArray[np.intp]:
         return np.array([run.rank + 1 - self.scenario.spin_up_seasons for run in self._run.seasons], np.intp)
 
-    @property
-    def _implausible(self) -> list[str]:
-        totals, known, messages = self._fields["season"], self._part("season"), []
-        for column, (limit, wording) in PLAUSIBLE.items():
-            name = column.replace("peak_", "max_")
-            if name in known and (peak := totals[name].max() * known[name].scale) > limit:
-                season = self.scenario.seasons[self._run.seasons[totals[name].argmax()].rank]
-                messages.append(
-                    f"{season.name} (from {season.start}) reached {wording.format(peak)}, which no field could; "
-                    "check its parameters"
-                )
-        return messages
+    def _peak(self, column: str) -> tuple[float, int]:
+        name, known = column.replace("peak_", "max_"), self._part("season")
+        if name not in known:
+            return 0.0, 0
+        values = self._fields["season"][name]
+        return values.max() * known[name].scale, self._run.seasons[values.argmax()].rank
 
     @property
     def _daily_units(self) -> dict[str, str]:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import tomllib
 from pathlib import Path
 from typing import Any
 
-from pycrop.files import StrPath, read_text
+from pycrop.files import StrPath, read_toml
 from pycrop.scenario.scenario import Scenario
 from pycrop.scenario_file.origin import Origin
 from pycrop.scenario_file.rotation import rotation_seasons
@@ -17,17 +16,10 @@ from pycrop.scenario_file.season_list import listed_seasons
 def read_file(path: StrPath, weather: Any) -> Scenario:
     """Return the scenario of a file."""
     origin = Origin(str(path), Path(path).parent)
-    tables = _parsed(read_text(path), origin)
+    tables = read_toml(path)
     if "format" not in tables:
         raise origin.error("", f"format is missing; a scenario file starts with the line `format = {FORMAT}`")
     return read_tables(tables, origin, weather)
-
-
-def _parsed(text: str, origin: Origin) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # Text copied from a web page has them.
-    except (ValueError, RecursionError) as error:
-        raise origin.error("", f"this is not valid TOML: {error}") from None
 
 
 def read_tables(tables: dict[str, Any], origin: Origin | None = None, weather: Any = None) -> Scenario:

@@ -44,7 +44,7 @@ def _layout() -> int:
 def _without_zeros(content: bytes) -> bytes:
     """Return one bit for each word, then the words that are not 0. Most are, and zlib is slow over them."""
     words = np.frombuffer(content, np.uint32)
-    return np.packbits(words != 0).tobytes() + words[words != 0].tobytes()
+    return b"".join((np.packbits(words != 0).tobytes(), words[words != 0].tobytes()))
 
 
 def _with_zeros(packed: bytes, size: int) -> bytes:

@@ -83,7 +83,8 @@ def operations_of(crop: Crop, season: Season, *, after_residues: bool) -> Operat
     def amount(dose: Fertilisation) -> float:
         return dose.nitrogen if dose.nitrogen is not None else (dose.share or 0.0) * (1 if in_shares else total / 100)
 
-    tables = _residues_and_tillage(given(Amendment), given(Tillage), season, after_residues=after_residues) | {
+    tables = _residues_and_tillage(given(Amendment), given(Tillage), season, after_residues=after_residues)
+    tables |= {
         "irrigation": [(_timing(event, season), event.water) for event in irrigations],
         "fertiliser": [(_timing(dose, season), amount(dose), _code("fertiliser", dose.fertiliser)) for dose in doses],
         "dated cuts": [_cut_row(cut, season) for cut in given(Cut) if cut.date],
