@@ -16,6 +16,7 @@ from pycrop.registry.parameters import GROUPS, Parameter, Value, parameter_index
 from pycrop.registry.schema import Field
 
 _ELEMENT = re.compile(r"(.+?)\s*[(\[]\s*(\d{1,6})\s*[)\]]")
+_SNOW = tuple(name for name, field in GROUPS["site"].fields.items() if "snow" in field.when and name != "snow_model")
 
 
 def parse_key(key: str) -> tuple[Parameter, str, int | None]:
@@ -154,6 +155,12 @@ class Parameters(Mapping[str, Any]):
                 write(record, offset, *[to_kernel(struct.fields[name], item) for item in value])
             else:
                 write(record, offset, to_kernel(struct.fields[name], value))
+        if self.group == "site":
+            # The pack runs for its outputs even with snow off. As in STICS, all zeros stand for the defaults.
+            given = any(self._values[name] for name in _SNOW)
+            for name in _SNOW:
+                (write, offset), value = places[name], self._values[name]
+                write(record, offset, value if given and value is not None else struct.fields[name].default)
         return bytes(record)
 
     @functools.cached_property

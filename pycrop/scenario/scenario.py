@@ -53,6 +53,7 @@ class Scenario:
         object.__setattr__(self, "model", model_name(self.model))
         object.__setattr__(self, "model_parameters", merged({}, self.model_parameters))
         object.__setattr__(self, "_remarks", validation.check_seasons(self.seasons, self.spin_up_seasons))
+        validation.check_mode(self.seasons, self.stics_compatible)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {len(self.seasons)} season(s), {self.start} to {self.end}>"
@@ -97,5 +98,6 @@ class Scenario:
             return copy.with_parameters(changes) if changes else copy
         seasons, changed = overrides.apply(self.seasons, changes)
         remarks = validation.check_changes(seasons, changed, self._remarks)
+        validation.check_mode(seasons, self.stics_compatible)
         # Going through the constructor would check every parameter again, which calibration cannot afford.
         return overrides.unchecked_copy(self, seasons=seasons, _remarks=remarks, _compiled={})

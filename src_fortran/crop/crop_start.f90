@@ -4,8 +4,8 @@ module pycrop_crop_start
    use pycrop_established, only: establish_roots, establish_shoots, skip_early_stages
    use pycrop_forced_stages, only: force_stages
    use pycrop_fruits, only: tabulate_fruit_growth
-   use pycrop_hand_over, only: crop_memory, inherit_amounts, inherit_in_part, inherit_organs, leak_from_last_season, &
-      memory_of
+   use pycrop_hand_over, only: crop_memory, inherit_amounts, inherit_dead_roots, inherit_in_part, inherit_organs, &
+      leak_from_last_season, memory_of
    use pycrop_maths, only: ratio
    use pycrop_nitrogen_demand, only: derive_dilution_curves
    use pycrop_plant, only: gather_parts, season_day
@@ -63,6 +63,7 @@ contains
          call skip_early_stages(plant)
          call establish_shoots(plant, inherits)
          if (inherits) call inherit_organs(plant, history, last, now%length)
+         if (inherits) call inherit_dead_roots(plant, last, now%compatible .and. inputs%link == link_continued)
          if (.not. inherits) call establish_roots(plant, profile, obstacle)
       end if
       if (now%compatible .and. inputs%link /= link_fresh) call leak_from_last_season(plant, last, inputs%link, established)

@@ -2,11 +2,13 @@
 module pycrop_hand_over
    use pycrop_constants, only: coarse, root_carbon, sp, sunlit, wp
    use pycrop_root_density, only: history_slot
-   use pycrop_types, only: cold_requirement_dormancy, development_state, dormancy_model_bidabe, fault_stale_ears, &
-      harvest_state, link_continued, link_reset_year, plant_state, root_state, shoot_state, soil_profile
+   use pycrop_types, only: cold_requirement_dormancy, development_state, dormancy_model_bidabe, &
+      fault_dead_roots_forgotten, fault_stale_ears, harvest_state, link_continued, link_reset_year, plant_state, &
+      root_state, shoot_state, soil_profile
    implicit none (type, external)
    private
-   public :: crop_memory, memory_of, inherit_amounts, inherit_organs, inherit_in_part, leak_from_last_season
+   public :: crop_memory, memory_of, inherit_amounts, inherit_organs, inherit_dead_roots, inherit_in_part, &
+      leak_from_last_season
 
    !> The crop as last season left it.
    type :: crop_memory
@@ -15,7 +17,7 @@ module pycrop_hand_over
       type(harvest_state) :: outcome
       type(development_state) :: development
       real(wp) :: frost_stubble, frost_stubble_nitrogen
-      logical :: senescing, hands_on_pruned_nitrogen
+      logical :: senescing, hands_on_pruned_nitrogen, roots_were_deposited
    end type crop_memory
 
 contains
@@ -27,7 +29,8 @@ contains
       memory = crop_memory(plant%shoots(max(sunlit, plant%whole)), plant%roots, plant%harvest, plant%development, &
          plant%forage%frost_stubble, plant%forage%frost_stubble_nitrogen, &
          plant%cohorts(sunlit)%dying, plant%crop%cold_requirement == cold_requirement_dormancy &
-         .and. plant%crop%dormancy_model == dormancy_model_bidabe .and. plant%shoots(sunlit)%pruned_wood > 0)
+         .and. plant%crop%dormancy_model == dormancy_model_bidabe .and. plant%shoots(sunlit)%pruned_wood > 0, &
+         plant%crop%daily_root_deposition)
    end function memory_of
 
    !> Last season's amounts replace the initial ones. Its leaf cohorts do not pass: they die with the first new one.
@@ -83,6 +86,18 @@ contains
       plant%root_layers%uptake = 0
       call keep_living_cohorts(plant, history, last%roots, days)
    end subroutine inherit_organs
+
+   !> Dead roots that wait for the crop's end. STICS forgets them between two USMs.
+   pure subroutine inherit_dead_roots(plant, last, forgotten)
+      type(plant_state), intent(inout) :: plant
+      type(crop_memory), intent(in) :: last
+      logical, intent(in) :: forgotten
+
+      if (last%roots_were_deposited .or. last%roots%dead_root_biomass <= 0) return
+      plant%fault_met(fault_dead_roots_forgotten) = forgotten
+      if (forgotten .or. plant%crop%daily_root_deposition) return
+      plant%roots%dead_root_biomass = last%roots%dead_root_biomass
+   end subroutine inherit_dead_roots
 
    pure subroutine copy_organs(old, new)
       type(shoot_state), intent(in) :: old

@@ -1,8 +1,9 @@
 !> Two species in one field: which is the taller, and what they share.
 module pycrop_intercrop
    use pycrop_constants, only: shaded, sunlit, wp
-   use pycrop_plant, only: crop_nitrogen_stock
-   use pycrop_types, only: emergence, fault_shared_state, field_state, harvest, plant_state, shoot_state
+   use pycrop_plant, only: crop_nitrogen_stock, is_cut_down
+   use pycrop_types, only: emergence, fault_shade_after_harvest, fault_shared_state, field_state, harvest, &
+      plant_state, shoot_state
    implicit none (type, external)
    private
    public :: plant_at, invert_dominance, share_density_and_harvest, shade_understorey
@@ -103,7 +104,22 @@ contains
       associate (tall => field%plants(plant_at(field, 1)), low => field%plants(plant_at(field, 2)))
          if (tall%development%on(emergence) == 0 .or. low%development%on(emergence) == 0) return
          low%ground_share = [1 - tall%canopy%shaded_ground, tall%canopy%shaded_ground]
+         if (.not. is_gone(tall, field%now%day)) return
+         if (.not. field%now%compatible) then  ! The parts keep their ground, since their stocks are per area
+            tall%canopy%sunlit_transmission = 1
+            tall%canopy%shaded_transmission = 1
+         else if (.not. is_gone(low, field%now%day) .and. any(low%shoots(:2)%leaf_area > 0)) then
+            field%fault_met(fault_shade_after_harvest) = .true.
+         end if
       end associate
    end subroutine shade_understorey
+
+   pure function is_gone(plant, day)
+      type(plant_state), intent(in) :: plant
+      integer, intent(in) :: day
+      logical :: is_gone
+
+      is_gone = is_cut_down(plant, day) .or. day >= plant%development%destruction
+   end function is_gone
 
 end module pycrop_intercrop

@@ -10,7 +10,7 @@ module pycrop_water_demand
    use pycrop_resistances, only: low_understorey, set_air_resistances, set_canopy_resistances, &
       transpire_potentially, wet_surface_energy
    use pycrop_surface_water, only: dry_mulch
-   use pycrop_types, only: canopy_layer, evaporation_memory, failed_canopy_height, field_state
+   use pycrop_types, only: canopy_layer, evaporation_memory, failed_canopy_height, fault_mixed_units, field_state
    use pycrop_vapour, only: air_heat, air_moisture, moisture_of
    use pycrop_water_uptake, only: demand_water
    implicit none (type, external)
@@ -210,9 +210,14 @@ contains
          end do
          if (.not. field%plants(field%dominant)%management%plastic_mulch) then
             call dry_mulch(soil, water%mulch_cover*from_ground/latent)
-            water%mulch_evaporation = latent*water%mulch_evaporation  ! STICS leaves it in MJ/m2 wherever it reads it
+            if (field%now%compatible) water%mulch_evaporation = latent*water%mulch_evaporation
          end if
-         direct = latent*water%soil_evaporation + air%leaf_evaporation + water%mulch_evaporation
+         if (field%now%compatible) then  ! STICS has the mulch's in MJ/m2 and the leaves' in mm, wherever it reads them
+            direct = latent*water%soil_evaporation + air%leaf_evaporation + water%mulch_evaporation
+            if (air%leaf_evaporation + water%mulch_evaporation > 0.01_wp) field%fault_met(fault_mixed_units) = .true.
+         else
+            direct = latent*(water%soil_evaporation + air%leaf_evaporation + water%mulch_evaporation)
+         end if
          air%direct_evaporation = direct/latent
          call transpire_potentially(canopies, field%now, moisture, boundary, energy, direct)
          air%max_evapotranspiration = sum(canopies(1)%demand) + water%soil_evaporation

@@ -2,8 +2,9 @@
 module pycrop_decisions
    use pycrop_constants, only: waiting, wp
    use pycrop_maths, only: layer_of
-   use pycrop_profile, only: horizon_of, top_wetness
-   use pycrop_types, only: fault_harvest_wait, field_state, harvest, max_days, plant_state, soil_state, sowing
+   use pycrop_profile, only: horizon_of, top_wetness, water_met
+   use pycrop_types, only: conditions, fault_harvest_wait, fault_sowing_wait, field_state, harvest, max_days, &
+      plant_state, soil_state, sowing
    implicit none (type, external)
    private
    public :: decide_sowing, decide_harvest
@@ -17,16 +18,20 @@ contains
          if (.not. m%sowing_decision .or. d%established .or. day >= d%destruction) return
          if (day /= d%on(sowing) .and. d%on(sowing) /= waiting) return
          d%on(sowing) = day
-         if (top_wetness(field%soil, m%drill_wetness_depth) < field%now%general%sowing_wetness_limit &
-            .and. seedbed_is_moist(field%plants(field%dominant), field%soil) .and. outlook_is_good(field)) return
+         if (top_wetness(field%soil, field%now, m%drill_wetness_depth) < field%now%general%sowing_wetness_limit &
+            .and. seedbed_is_moist(field%plants(field%dominant), field%soil, field%now) &
+            .and. outlook_is_good(field)) return
          d%sowing_delay = d%sowing_delay + 1
-         if (d%sowing_delay <= m%max_sowing_delay) d%on(sowing) = waiting
+         if (d%sowing_delay > m%max_sowing_delay) return
+         d%on(sowing) = merge(waiting, day + 1, field%now%compatible)
+         field%fault_met(fault_sowing_wait) = field%now%compatible
       end associate
    end subroutine decide_sowing
 
-   pure function seedbed_is_moist(plant, soil) result(moist)
+   pure function seedbed_is_moist(plant, soil, now) result(moist)
       type(plant_state), intent(in) :: plant
       type(soil_state), intent(in) :: soil
+      type(conditions), intent(in) :: now
       logical :: moist
       real(wp) :: water, wilting, capacity, wanted
       integer :: z, h
@@ -37,7 +42,7 @@ contains
       associate (seed => plant%management%sowing_depth, tolerance => plant%crop%dry_soil_tolerance, layers => soil%layers)
          do z = max(1, ceiling(seed - 2)), min(layer_of(seed + 2), soil%profile%depth)
             h = horizon_of(soil%profile, z)
-            water = water + (layers%water(z) + layers%macropore_water(h))/soil%profile%horizon_density(h)
+            water = water + water_met(soil, now, z)/soil%profile%horizon_density(h)
             wilting = wilting + layers%wilting(z)/soil%profile%horizon_density(h)
             capacity = capacity + layers%capacity(z)/soil%profile%horizon_density(h)
          end do
@@ -80,7 +85,7 @@ contains
          if (d%on(harvest) == 0 .and. d%harvest_delay == 0 .and. now%day /= d%deadline) return
          d%on(harvest) = now%day
          d%harvest_released = .true.
-         if (top_wetness(field%soil, m%harvester_wetness_depth) <= now%general%harvest_wetness_limit) return
+         if (top_wetness(field%soil, now, m%harvester_wetness_depth) <= now%general%harvest_wetness_limit) return
          d%harvest_delay = d%harvest_delay + 1
          if (d%harvest_delay > m%max_harvest_delay .or. now%day == d%deadline) return
          d%on(harvest) = merge(waiting, 0, now%compatible)

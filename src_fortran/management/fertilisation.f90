@@ -6,43 +6,53 @@ module pycrop_fertilisation
    use pycrop_nitrogen_inputs, only: add_dissolved_nitrogen, fertilise
    use pycrop_schedule, only: add_pending, note
    use pycrop_types, only: conditions, emergence, event_amendment, event_fertilisation, fault_consecutive_doses, &
-      fault_urine_lost, fertiliser_fixed_efficiency, field_event, field_state, management_parameters, maturity, &
-      plant_state, soil_state, surface_types
+      fault_one_fertiliser_type, fault_urine_lost, fertiliser_fixed_efficiency, field_event, field_state, &
+      management_parameters, maturity, plant_state, soil_state, surface_types
    implicit none (type, external)
    private
    public :: apply_mineral_nitrogen, follow_up_cut
 
 contains
 
-   !> As in STICS a day has one dose, of the type of its last operation.
    pure subroutine apply_mineral_nitrogen(field, events)
       type(field_state), intent(inout) :: field
       type(field_event), intent(in) :: events(:)
-      real(wp) :: dose, automatic
+      real(wp) :: doses(size(field%now%general%fertiliser_ammonium)), automatic
       integer :: row, kind
 
       associate (schedule => field%schedule, now => field%now, m => field%plants(field%dominant)%management)
          call add_dissolved_nitrogen(field%soil, now%weather%rain*now%site%rain_nitrogen, &
             schedule%irrigation*m%irrigation_nitrate, m%irrigation_depth)
-         dose = 0
+         doses = 0
          kind = fertiliser_fixed_efficiency
          do row = 1, schedule%due_count
             if (schedule%due(row)%kind /= event_fertilisation) cycle
-            dose = dose + dose_of(schedule%due(row), field%plants(schedule%due(row)%plant)%management)
             kind = schedule%due(row)%product
+            doses(kind) = doses(kind) + dose_of(schedule%due(row), field%plants(schedule%due(row)%plant)%management)
          end do
-         if (now%compatible .and. .not. now%general%automatic_fertilisation) call follow_thermal_table(field, events, dose, kind)
-         schedule%planned_fertilisation = dose
+         if (now%compatible .and. .not. now%general%automatic_fertilisation) then
+            call follow_thermal_table(field, events, doses, kind)
+         end if
+         schedule%planned_fertilisation = sum(doses)
          if (now%general%automatic_fertilisation .and. .not. field%bare) then
             automatic = rule_dose(field%plants(1), field%soil, now)
             if (abs(automatic) > 0) kind = fertiliser_fixed_efficiency
-            dose = dose + automatic
+            doses(kind) = doses(kind) + automatic
          end if
-         schedule%fertilisation = dose
+         schedule%fertilisation = sum(doses)
+         if (now%compatible) then  ! STICS has one dose a day, of the type of the last operation
+            doses(kind) = 0
+            if (any(abs(doses) > 0)) field%fault_met(fault_one_fertiliser_type) = .true.
+            doses = 0
+            doses(kind) = schedule%fertilisation
+         end if
          schedule%urine_nitrogen = schedule%next_urine
          schedule%next_urine = 0
-         call fertilise(field%soil, now%general, m, dose, kind, sum(schedule%recent_uptake)/5)
-         if (abs(dose) > 0) call note(field, event_fertilisation, field%dominant, dose, kind, dose)
+         call fertilise(field%soil, now%general, m, doses, sum(schedule%recent_uptake)/5)
+         do kind = 1, size(doses)
+            if (abs(doses(kind)) <= 0) cycle
+            call note(field, event_fertilisation, field%dominant, doses(kind), kind, doses(kind))
+         end do
       end associate
    end subroutine apply_mineral_nitrogen
 
@@ -55,10 +65,10 @@ contains
    end function dose_of
 
    !> STICS heeds the first threshold alone: the other doses follow on consecutive days.
-   pure subroutine follow_thermal_table(field, events, dose, kind)
+   pure subroutine follow_thermal_table(field, events, doses, kind)
       type(field_state), intent(inout) :: field
       type(field_event), intent(in) :: events(:)
-      real(wp), intent(inout) :: dose
+      real(wp), intent(inout) :: doses(:)  !< By type, kg N/ha
       integer, intent(inout) :: kind
       integer :: row
 
@@ -71,8 +81,8 @@ contains
             field%fault_met(fault_consecutive_doses) = .true.
          end if
          if (.not. schedule%fertilising) return
-         dose = dose + dose_of(events(row), plant%management)
          kind = events(row)%product
+         doses(kind) = doses(kind) + dose_of(events(row), plant%management)
          schedule%next_fertilisation = schedule%next_fertilisation + 1
       end associate
    end subroutine follow_thermal_table

@@ -1,13 +1,13 @@
 !> Tillage, organic inputs, and the traffic of sowing and harvest.
 module pycrop_field_work
    use pycrop_constants, only: wp
-   use pycrop_nitrogen_inputs, only: amend
+   use pycrop_nitrogen_inputs, only: amend, least_volatile
    use pycrop_profile, only: top_wetness
    use pycrop_residues, only: till, tillage_range
    use pycrop_schedule, only: note
    use pycrop_structure, only: compact, loosen
-   use pycrop_types, only: event_amendment, event_compaction, event_tillage, failed_soil_too_deep, fault_reshaping, &
-      field_state, harvest, sowing
+   use pycrop_types, only: event_amendment, event_compaction, event_tillage, failed_soil_too_deep, &
+      fault_ammonia_cut_short, fault_reshaping, field_state, harvest, sowing
    implicit none (type, external)
    private
    public :: loosen_by_tillage, compact_by_traffic, spread_and_till
@@ -51,7 +51,7 @@ contains
       type(field_state), intent(inout) :: field
       real(wp), value :: depth, wetness_limit, density
 
-      if (top_wetness(field%soil, depth) < wetness_limit) return
+      if (top_wetness(field%soil, field%now, depth) < wetness_limit) return
       field%fault_met(fault_reshaping) = field%now%compatible
       call compact(field%soil, field%now, density, merge(2, 1, field%plants(field%dominant)%management%compacts_two_horizons))
       call note(field, event_compaction, field%dominant, density)
@@ -66,6 +66,13 @@ contains
       associate (schedule => field%schedule, due => field%schedule%due, general => field%now%general)
          do row = 1, schedule%due_count
             if (due(row)%kind /= event_amendment) cycle
+            if (field%now%compatible) then  ! STICS replaces the volatile stock
+               if (field%soil%matter%volatile_ammonium > least_volatile) then
+                  field%fault_met(fault_ammonia_cut_short) = .true.
+               end if
+               field%soil%matter%volatile_ammonium = 0
+               field%soil%matter%ph_rise = 0
+            end if
             call amend(field%soil, general, due(row), nitrogen)
             water = due(row)%amount*due(row)%water/1000
             if (water >= least_spread_water) then  ! It counts as tomorrow's irrigation

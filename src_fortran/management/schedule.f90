@@ -2,10 +2,10 @@
 module pycrop_schedule
    use pycrop_constants, only: wp
    use pycrop_cuts, only: insert_cut
-   use pycrop_types, only: by_date, by_stage, emergence, event_amendment, event_cut, event_fertilisation, &
-      event_irrigation, event_tillage, failed_too_many_events, fault_irrigation_piles_up, field_event, field_state, &
-      harvest, link_continued, link_linked_year, log_entry, max_day_log, max_days, max_due_events, &
-      max_pending_events, schedule_state, sowing
+   use pycrop_types, only: by_date, by_stage, drying, emergence, event_amendment, event_cut, event_fertilisation, &
+      event_irrigation, event_thinning, event_tillage, failed_too_many_events, fault_irrigation_piles_up, &
+      field_event, field_state, link_continued, link_linked_year, log_entry, max_day_log, max_days, max_due_events, &
+      max_pending_events, schedule_state
    implicit none (type, external)
    private
    public :: start_schedule, collect_events, add_pending, note
@@ -43,7 +43,8 @@ contains
       end associate
    end subroutine start_schedule
 
-   !> Adds to today's list. Sowing and harvest can still be put off after development, so what hangs on them comes late.
+   !> Adds to today's list. What is due on the very day of a stage comes late: growth can still bring a stage, and
+   !> sowing and harvest can still be put off.
    pure subroutine collect_events(field, events, late)
       type(field_state), intent(inout) :: field
       type(field_event), intent(in) :: events(:)
@@ -72,6 +73,7 @@ contains
       type(field_event), intent(in) :: event
       logical, intent(in) :: late
       logical :: is_due
+      integer :: delay
 
       is_due = .false.
       associate (d => field%plants(event%plant)%development, now => field%now)
@@ -79,8 +81,11 @@ contains
          case (by_date)
             if (late .or. event%day /= now%day .or. event%kind == event_irrigation) return
          case (by_stage)
-            if (late .neqv. (event%stage == sowing .or. event%stage == harvest)) return
-            if (d%on(event%stage) <= 0 .or. d%on(event%stage) + event%day /= now%day) return
+            delay = event%day
+            ! Fruit is thinned as it grows, and drying is known only after that.
+            if (event%kind == event_thinning .and. event%stage == drying .and. delay == 0) delay = 1
+            if (late .neqv. (delay == 0 .and. event%kind /= event_thinning)) return
+            if (d%on(event%stage) <= 0 .or. d%on(event%stage) + delay /= now%day) return
          case default
             if (late .or. d%on(emergence) <= 0 .or. d%since_emergence < event%thermal_time) return
             if (d%emergence_days > 1 .and. d%previous_since_emergence >= event%thermal_time) return

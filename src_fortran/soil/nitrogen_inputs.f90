@@ -8,6 +8,8 @@ module pycrop_nitrogen_inputs
    private
    public :: add_dissolved_nitrogen, fertilise, amend, volatilise_manure
 
+   real(wp), parameter, public :: least_volatile = 0.1_wp  !< kg N/ha; a smaller stock loses no ammonia
+
 contains
 
    pure subroutine add_dissolved_nitrogen(soil, in_rain, in_irrigation, irrigated_layer)
@@ -26,53 +28,69 @@ contains
       end associate
    end subroutine add_dissolved_nitrogen
 
-   !> A dose of mineral fertiliser. A crop that takes up N fast loses less of it.
-   pure subroutine fertilise(soil, general, management, dose, kind, uptake)
+   !> Today's mineral fertiliser. A crop that takes up N fast loses less of it.
+   pure subroutine fertilise(soil, general, management, doses, uptake)
       type(soil_state), intent(inout) :: soil
       type(general_parameters), intent(in) :: general
       type(management_parameters), intent(in) :: management
-      real(wp), intent(in) :: dose  !< kg N/ha
+      real(wp), intent(in) :: doses(:)  !< By type, kg N/ha
+      real(wp), intent(in) :: uptake  !< Mean of the last five days, kg N/ha/d
+      integer :: kind
+
+      soil%matter%fertiliser_volatilised = 0
+      soil%matter%fertiliser_immobilised = 0
+      soil%matter%denitrification = 0
+      do kind = 1, size(doses)
+         if (abs(doses(kind)) < negligible) cycle
+         call add_dose(soil, general, management, doses(kind), sum(doses), kind, uptake)
+      end do
+   end subroutine fertilise
+
+   !> One type of fertiliser. Immobilisation saturates with the whole of the day's N.
+   pure subroutine add_dose(soil, general, management, dose, all_doses, kind, uptake)
+      type(soil_state), intent(inout) :: soil
+      type(general_parameters), intent(in) :: general
+      type(management_parameters), intent(in) :: management
+      real(wp), intent(in) :: dose, all_doses  !< kg N/ha
       integer, intent(in) :: kind
       real(wp), intent(in) :: uptake  !< Mean of the last five days, kg N/ha/d
-      real(wp) :: exposed, lowest_ph, saturation
+      real(wp) :: exposed, lowest_ph, saturation, to_air, to_denitrifiers, to_humus
       integer :: z, top
 
       associate (matter => soil%matter, layers => soil%layers, volatile => general%fertiliser_volatilisation(kind), &
          denitrified => general%fertiliser_denitrification(kind), immobilised => general%fertiliser_immobilisation(kind))
-         matter%fertiliser_volatilised = 0
-         matter%fertiliser_immobilised = 0
-         matter%denitrification = 0
-         if (abs(dose) < negligible) return
          if (immobilised + volatile + denitrified <= 1) then
-            matter%fertiliser_volatilised = volatile*dose
-            matter%denitrification = denitrified*dose
-            matter%fertiliser_immobilised = immobilised*dose
+            to_air = volatile*dose
+            to_denitrifiers = denitrified*dose
+            to_humus = immobilised*dose
          else
             exposed = dose*general%half_loss_uptake/(general%half_loss_uptake + max(0.0_wp, uptake))
             lowest_ph = general%min_volatilisation_ph
             if (management%placed_fertiliser) lowest_ph = (lowest_ph + general%max_volatilisation_ph)/2
-            saturation = min(1.0_wp, dose/general%saturating_dose)
-            matter%fertiliser_volatilised = exposed*volatile &
-               *ramp(soil%parameters%ph, lowest_ph, general%max_volatilisation_ph)
-            matter%denitrification = exposed*denitrified
-            matter%fertiliser_immobilised = immobilised*saturation*(2 - saturation)
+            saturation = min(1.0_wp, all_doses/general%saturating_dose)
+            to_air = exposed*volatile*ramp(soil%parameters%ph, lowest_ph, general%max_volatilisation_ph)
+            to_denitrifiers = exposed*denitrified
+            to_humus = immobilised*saturation*(2 - saturation)*ratio(dose, all_doses)
          end if
-         if (soil%parameters%denitrifying) matter%denitrification = 0  ! The soil's own process takes over
+         if (soil%parameters%denitrifying) to_denitrifiers = 0  ! The soil's own process takes over
 
          z = min(merge(management%fertiliser_depth, 1, management%placed_fertiliser), soil%profile%depth)
-         associate (mineral => dose - matter%fertiliser_immobilised, ammonium => general%fertiliser_ammonium(kind))
-            layers%ammonium(z) = layers%ammonium(z) + ammonium*mineral - matter%fertiliser_volatilised
-            layers%nitrate(z) = layers%nitrate(z) + (1 - ammonium)*mineral - matter%denitrification
+         associate (mineral => dose - to_humus, ammonium => general%fertiliser_ammonium(kind))
+            layers%ammonium(z) = layers%ammonium(z) + ammonium*mineral - to_air
+            layers%nitrate(z) = layers%nitrate(z) + (1 - ammonium)*mineral - to_denitrifiers
          end associate
          top = min(10, soil%profile%depth)
-         layers%humus_nitrogen(:top) = layers%humus_nitrogen(:top) + matter%fertiliser_immobilised/top
-         matter%total_denitrification = matter%total_denitrification + matter%denitrification
-         matter%total_fertiliser_volatilised = matter%total_fertiliser_volatilised + matter%fertiliser_volatilised
-         matter%total_fertiliser_immobilised = matter%total_fertiliser_immobilised + matter%fertiliser_immobilised
+         layers%humus_nitrogen(:top) = layers%humus_nitrogen(:top) + to_humus/top
+         matter%total_denitrification = matter%total_denitrification + to_denitrifiers
+         matter%total_fertiliser_volatilised = matter%total_fertiliser_volatilised + to_air
+         matter%total_fertiliser_immobilised = matter%total_fertiliser_immobilised + to_humus
+         matter%fertiliser_volatilised = matter%fertiliser_volatilised + to_air
+         matter%fertiliser_immobilised = matter%fertiliser_immobilised + to_humus
+         matter%denitrification = matter%denitrification + to_denitrifiers
          matter%total_mineral_nitrogen_applied = matter%total_mineral_nitrogen_applied + dose
          soil%nitrogen_ledger%fertiliser = soil%nitrogen_ledger%fertiliser + dose
       end associate
-   end subroutine fertilise
+   end subroutine add_dose
 
    !> Spreads an organic input on the surface.
    pure subroutine amend(soil, general, event, nitrogen)
@@ -109,18 +127,21 @@ contains
       type(general_parameters), intent(in) :: general
       type(field_event), intent(in) :: event
       real(wp), intent(in) :: ammonium  !< kg/ha
-      real(wp) :: rise
+      real(wp) :: volatile, rise
 
       associate (matter => soil%matter, layers => soil%layers, ph => soil%parameters%ph, below => min(2, soil%profile%depth))
          matter%total_mineral_nitrogen_applied = matter%total_mineral_nitrogen_applied + ammonium
          matter%total_manure_ammonium = matter%total_manure_ammonium + ammonium
-         matter%volatile_ammonium = ammonium &
+         volatile = ammonium &
             *min(1.0_wp, 0.37_wp + 0.029_wp*(100 - event%water) + merge(-0.117_wp, 0.117_wp, event%after_tillage))
-         layers%ammonium(1) = layers%ammonium(1) + matter%volatile_ammonium
-         layers%ammonium(below) = layers%ammonium(below) + ammonium - matter%volatile_ammonium
-         matter%ph_rise = 0
-         if (matter%volatile_ammonium <= 0) return
-         rise = min(general%manure_ph_rise*ammonium, general%max_manure_ph_rise)*(1 - ramp(ph, 7.0_wp, general%buffered_ph))
+         layers%ammonium(1) = layers%ammonium(1) + volatile
+         layers%ammonium(below) = layers%ammonium(below) + ammonium - volatile
+         if (volatile <= 0) return
+         associate (unbuffered => 1 - ramp(ph, 7.0_wp, general%buffered_ph))
+            rise = min(general%manure_ph_rise*ammonium*unbuffered + matter%ph_rise*matter%volatile_ammonium, &
+               general%max_manure_ph_rise*unbuffered)
+         end associate
+         matter%volatile_ammonium = max(0.0_wp, matter%volatile_ammonium) + volatile
          matter%ph_rise = rise/matter%volatile_ammonium
          matter%surface_ph = ph + rise
       end associate
@@ -135,7 +156,7 @@ contains
       associate (matter => soil%matter, layers => soil%layers, ph => soil%parameters%ph)
          matter%ammonia_flux = 0
          matter%manure_volatilisation = 0
-         if (matter%volatile_ammonium <= 0.1_wp) return
+         if (matter%volatile_ammonium <= least_volatile) return
          absolute = now%air%crop_temperature + kelvin
          acidity = exp(-177.953_wp - 1843.22_wp/absolute + 31.4335_wp*log(absolute) - 0.0544943_wp*absolute)
          henry = exp(160.559_wp - 8621.06_wp/absolute - 25.6767_wp*log(absolute) + 0.035388_wp*absolute)

@@ -8,7 +8,7 @@ module pycrop_profile
    implicit none (type, external)
    private
    public :: build_profile, shape_horizons, derive_layers, top_of, horizon_of, fill_horizons, horizon_moisture, &
-      top_wetness
+      top_wetness, water_met
 
 contains
 
@@ -153,8 +153,9 @@ contains
    end function horizon_moisture
 
    !> Mean water content down to a depth (cm), over the top horizon's field capacity: what a machine would meet.
-   pure function top_wetness(soil, depth) result(wetness)
+   pure function top_wetness(soil, now, depth) result(wetness)
       type(soil_state), intent(in) :: soil
+      type(conditions), intent(in) :: now
       real(wp), intent(in) :: depth
       real(wp) :: wetness
       integer :: z, h
@@ -162,10 +163,19 @@ contains
       wetness = 0
       do z = 1, min(layer_of(depth), soil%profile%depth)
          h = horizon_of(soil%profile, z)
-         ! STICS reads the macropore water of the layer that has the horizon's number.
-         wetness = wetness + (soil%layers%water(z) + soil%layers%macropore_water(h))/soil%profile%horizon_density(h)
+         wetness = wetness + water_met(soil, now, z)/soil%profile%horizon_density(h)
       end do
       wetness = ratio(10*wetness, depth*soil%parameters%field_capacity(1))
    end function top_wetness
+
+   !> All the water of a layer, mm. STICS reads the macropores of the layer that has the horizon's number.
+   pure function water_met(soil, now, z) result(water)
+      type(soil_state), intent(in) :: soil
+      type(conditions), intent(in) :: now
+      integer, intent(in) :: z
+      real(wp) :: water
+
+      water = soil%layers%water(z) + soil%layers%macropore_water(merge(horizon_of(soil%profile, z), z, now%compatible))
+   end function water_met
 
 end module pycrop_profile

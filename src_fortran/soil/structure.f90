@@ -2,7 +2,7 @@
 !> of the soil.
 module pycrop_structure
    use pycrop_constants, only: negligible, wp
-   use pycrop_profile, only: derive_layers, shape_horizons
+   use pycrop_profile, only: derive_layers, horizon_of, shape_horizons
    use pycrop_stocks, only: carbon_stock, nitrogen_stock, water_stock
    use pycrop_types, only: conditions, general_parameters, management_parameters, max_layers, max_organic_layers, &
       residue_types, soil_layers, soil_state, surface_types
@@ -100,6 +100,7 @@ contains
       type(general_parameters), intent(in) :: general
       type(reshaping), intent(in) :: change
       real(wp) :: water, nitrogen, carbon, top_share, densening
+      integer :: z
 
       water = water_stock(soil)
       nitrogen = nitrogen_stock(soil)
@@ -117,6 +118,11 @@ contains
       end associate
       call move_stocks(soil, change)
       call move_properties(soil%layers, change, soil%profile%depth)
+      if (.not. change%compatible) then  ! In STICS the layers keep their first density
+         do z = 1, soil%profile%depth
+            soil%layers%density(z) = soil%profile%horizon_density(horizon_of(soil%profile, z))
+         end do
+      end if
       call derive_layers(soil, general)
       associate (water_ledger => soil%water_ledger, n_ledger => soil%nitrogen_ledger, c_ledger => soil%carbon_ledger)
          water_ledger%made_by_soil_reshaping = water_ledger%made_by_soil_reshaping + (water_stock(soil) - water)

@@ -49,7 +49,7 @@ def test_thermal_time_has_a_base_a_plateau_and_a_heat_limit(temperature, heat_st
 
 
 def test_hourly_development_counts_degree_hours():
-    assert units(hourly_development=True).iloc[5, 0] == pytest.approx(24 * 15)
+    assert units(hourly_development=True, compatible=True).iloc[5, 0] == pytest.approx(24 * 15)
 
 
 def test_short_days_slow_a_long_day_plant():

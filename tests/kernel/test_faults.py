@@ -1,13 +1,15 @@
 """Each fault of STICS: reproduced, with a notice, under `stics_compatible`, and mended without."""
 
+import collections
 import dataclasses
 
 import numpy as np
 import pytest
 from fields import day, done, drought, line, run, season, steady
 
-from pycrop import Amendment, Cut, Fertilisation, Irrigation, Tillage
+from pycrop import Amendment, Cut, Fertilisation, InputError, Irrigation, Tillage
 from pycrop.registry import REGISTRY
+from pycrop.registry.parameters import GROUPS
 
 FAULTS = REGISTRY.enums["fault"].members
 RAINY, DRY = steady(rain=3), drought()
@@ -217,3 +219,147 @@ def test_reshaping():
         assert line(meant, quantity, "made_by_soil_reshaping") == pytest.approx([0], abs=1e-8)
     assert abs(line(stics, "nitrogen", "made_by_soil_reshaping")[0]) > 0.1
     assert line(stics, "carbon", "respiration") < line(meant, "carbon", "respiration")
+
+
+def slurry(amount):
+    return Amendment(
+        date=day(2), amount=amount, residue_type="manure", carbon=35, cn_ratio=8, mineral_nitrogen=0.3, water=94
+    )
+
+
+def test_ammonia_cut_short():
+    def loss(result):
+        return result.daily["manure_volatilisation"].sum()
+
+    def spread(*events):
+        return season(weather=steady(), events=events, ph=8)
+
+    whole = loss(run("manure_volatilisation", spread(slurry(20))))
+    stics, meant = map(loss, both("ammonia_cut_short", "manure_volatilisation", spread(slurry(10), slurry(10))))
+    assert whole > 5
+    assert (stics, meant) == pytest.approx((whole / 2, whole), rel=0.02)
+    with_straw = spread(slurry(20), Amendment(date=day(2), amount=0.1))
+    stics, meant = map(loss, both("ammonia_cut_short", "manure_volatilisation", with_straw))
+    assert (stics, meant) == pytest.approx((0, whole), rel=0.02)
+
+
+def test_one_fertiliser_type():
+    urea, nitrate = (
+        Fertilisation(date=day(2), nitrogen=dose, fertiliser=kind)
+        for dose, kind in ((100, "urea"), (1, "calcium_nitrate"))
+    )
+    alone = run("fertiliser_volatilised", season(events=[urea], ph=8)).daily.iloc[1, 0]
+    stics, meant = both("one_fertiliser_type", "fertiliser_volatilised", season(events=[urea, nitrate], ph=8))
+    assert alone > 10
+    assert (stics.daily.iloc[1, 0], meant.daily.iloc[1, 0]) == pytest.approx((0, alone))
+    assert done(meant, "fertilisation", "urea") == {2: 100}
+    assert done(meant, "fertilisation", "calcium_nitrate") == {2: 1}
+
+
+def test_dead_roots_forgotten():
+    ley = {"weather": RAINY, "established": True, "root_lifespan": 300}
+    first = season("timothy", (80, 260), **ley)
+    last = season("timothy", (261, 300), link="continued", destroyed=True, destruction_day=290, **ley)
+    stics, meant = both("dead_roots_forgotten", "dead_root_biomass root_biomass", first, last)
+    before, after = meant.daily["dead_root_biomass"].iloc[180:182]
+    assert after >= before > 0.1
+    assert stics.daily["dead_root_biomass"].iloc[181] < 0.1 * before
+    assert sum(line(meant, "carbon", "dead_roots")) == pytest.approx(380 * meant.daily.iloc[289 - 80, -2:].sum())
+
+
+def test_shade_after_harvest():
+    mixture = season("pea", weather=RAINY, companion="barley", keep_harvested_values=True)
+    pea, barley = mixture.crops
+    pea = dataclasses.replace(pea, management=pea.management.replace({"last_harvest_day": 130}))
+    results = both("shade_after_harvest", "total_crop_radiation", dataclasses.replace(mixture, crops=(pea, barley)))
+    stics, meant = (np.diff(r.daily.query("plant == 2")["total_crop_radiation"])[130 - 80] for r in results)
+    assert stics < 12
+    assert meant == pytest.approx(15)
+
+
+def test_mixed_units():
+    fallow = season(weather=RAINY, resistive_water_demand=True, events=[Amendment(date=day(1), amount=8)])
+    outputs = "mulch_evaporation soil_evaporation direct_evaporation"
+    stics, meant = (result.daily.iloc[10] for result in both("mixed_units", outputs, fallow))
+    assert meant["mulch_evaporation"] > 0.1
+    assert meant["mulch_evaporation"] == pytest.approx(meant["direct_evaporation"] - meant["soil_evaporation"])
+    in_mm = stics["direct_evaporation"] - stics["soil_evaporation"]
+    assert stics["mulch_evaporation"] == pytest.approx(2.46 * in_mm, rel=0.01)
+
+
+def test_sowing_wait():
+    crop = season("wheat", weather=RAINY, sowing_decision=True, sowing_wetness_limit=0.5, max_sowing_delay=10)
+    stics, meant = both("sowing_wait", "sowing_date days_after_sowing crop_pet", crop)
+    assert list(done(stics, "sowing")) == list(done(meant, "sowing")) == [91]
+    assert stics.daily["crop_pet"].iloc[11] == 11 * 2
+    assert meant.daily["crop_pet"].iloc[10:13].tolist() == [0, 2, 4]
+    assert meant.daily["days_after_sowing"].iloc[:13].tolist() == [-1] * 11 + [0, 1]
+    assert meant.daily["sowing_date"].iloc[[5, 11, 20]].tolist() == [86, 91, 91]
+
+
+@pytest.mark.parametrize(("crop", "cohorts"), [("maize", True), ("maize", False), ("tomato", True)])
+@pytest.mark.parametrize("delay", [0, 2])
+def test_an_operation_comes_at_each_stage_that_is_reached(crop, cohorts, delay):
+    stages = [name for name in REGISTRY.enums["stage"].members if name not in ("none", "dormant")]
+    events = [Fertilisation(stage=stage, days_after=delay, nitrogen=2**rank / 64) for rank, stage in enumerate(stages)]
+    values = {"leaf_cohorts": cohorts, "time_to_drying": 300, "harvest_rule": "maturity"}
+    grown = season(crop, (80, 330), steady(tmin=16, tmax=28, rain=4), events=events, **values)
+    result = run([f"{stage}_date" for stage in stages], grown)
+    dates, expected = result.daily.iloc[-1], collections.Counter()
+    for event in events:
+        if 0 < (reached := dates[f"{event.stage}_date"]) <= 330 - delay:
+            expected[reached + delay] += event.nitrogen
+    assert 0 < dates["drying_date"] < dates["harvest_date"]
+    assert done(result, "fertilisation") == dict(expected)
+
+
+def test_snow_without_mass_has_no_depth():
+    sleet = steady(tmin={2: 0.7}, tmax={2: 0.9}, rain={2: 10})
+    stics, meant = (run("tmax", season(weather=sleet, snow=True), compatible=on).daily["tmax"] for on in (True, False))
+    assert (stics.iloc[-1], meant.iloc[-1]) == (0, 20)
+
+
+def test_unset_snow_parameters_take_their_defaults_when_snow_is_off():
+    winter = steady(tmin={range(1, 9): -15}, tmax={range(1, 9): -5}, rain=4)
+    unset = dict.fromkeys(("all_snow_temperature", "all_rain_temperature", "snow_settling", "min_melt_rate"))
+    usual, bare = (run("snow_depth", season(weather=winter, **values)).daily["snow_depth"] for values in ({}, unset))
+    assert bare.iloc[0] == pytest.approx(0.04)
+    assert bare.tolist() == usual.tolist()
+
+
+def test_snow_parameters_that_are_all_zero_stand_for_the_defaults():
+    winter = steady(tmin={range(1, 9): -15}, tmax={range(1, 9): -5}, rain=4)
+    zeros = {name: 0 for name, field in GROUPS["site"].fields.items() if "snow" in field.when and name != "snow_model"}
+    usual, zeroed = (run("rain tmin", season(weather=winter, snow=True, **values)).daily for values in ({}, zeros))
+    assert zeroed.equals(usual)
+
+
+def test_compaction_slows_the_roots():
+    traffic = {"traffic_compacts": True, "sowing_wetness_limit": 0.5, "drilled_density": 1.6, "firm_soil_density": 1.4}
+    crop = season("wheat", weather=RAINY, hard_soil_density=2, compact_soil_tolerance=0, **traffic)
+    stics, meant = (r.daily.iloc[20, 0] for r in both("reshaping", "root_strength_factor", crop))
+    assert (stics, meant) == pytest.approx((1, 1 - (1.6 - 1.4) / (2 - 1.4)))
+
+
+def test_a_drill_counts_perched_water_once():
+    # 25 mm stand in the top horizon: the top 60 cm hold 205 / 180 of their capacity, and STICS finds 230 / 180.
+    perched = {"macropores": True, "infiltrability": [0.01, 50, 50], "drill_wetness_depth": 60}
+    rule = {"sowing_decision": True, "sowing_day": 85, "sowing_wetness_limit": 1.2, "max_sowing_delay": 3}
+    rule |= {"water_needed_to_sow": 0, "rain_outlook_days": 5, "seedbed_moisture": 0.1}
+    crop = season("wheat", (80, 100), steady(pet=0, rain={80: 25, 89: 20}), **perched, **rule)
+    stics, meant = (list(done(run("", crop, compatible=on), "sowing")) for on in (True, False))
+    assert (stics, meant) == ([88], [85])
+
+
+def test_hourly_development_of_leaf_cohorts_runs_only_as_in_stics():
+    crop = season("wheat", (80, 100), hourly_development=True, develops_on_crop_temperature=False, leaf_cohorts=True)
+    run("", crop, compatible=True)
+    with pytest.raises(InputError, match=r"hourly_development.*leaf_cohorts"):
+        run("", crop)
+
+
+@pytest.mark.parametrize(("base", "warned"), [(50, True), (0.5, False)])
+def test_capillary_rise_that_drains_at_once_gets_a_warning(base, warned):
+    rise = {"macropores": True, "capillary_rise": True, "capillary_rate": 1, "capillary_threshold": 16}
+    result = run("", season(infiltrability=[50, 50, base], **rise))
+    assert any("counts as drainage" in warning for warning in result.warnings) == warned

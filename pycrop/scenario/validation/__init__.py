@@ -12,7 +12,7 @@ from pycrop.scenario.validation import bounds, crop_rules, season_rules, sequenc
 from pycrop.scenario.validation.rules import GROUND_RULES, PARAMETER_RULES, SEASON_RULES
 from pycrop.scenario.validation.view import CONDITIONS, FIELDS, Unusual, View, view_key
 
-__all__ = ["Remarks", "check_changes", "check_seasons", "is_active"]
+__all__ = ["Remarks", "check_changes", "check_mode", "check_seasons", "is_active"]
 
 # Importing these modules declares their rules.
 _RULE_MODULES = (bounds, crop_rules, season_rules, soil_rules)
@@ -58,6 +58,19 @@ def check_seasons(seasons: tuple[Season, ...], spin_up_seasons: int) -> Remarks:
         SEASON_RULES.run(SEASON_RULES.all, view, season, crop)
     sequence.check_soils(seasons)
     return Remarks(unusual, {})
+
+
+def check_mode(seasons: tuple[Season, ...], stics_compatible: bool) -> None:
+    """Refuse what STICS runs to an absurd result, unless its faults are asked for."""
+    if stics_compatible:
+        return
+    for season in seasons:
+        for crop in season.crops:
+            if not crop.parameters["hourly_development"]:
+                continue
+            view = View(season, crop, {})
+            if view.cropped and view.get("leaf_cohorts"):
+                raise view.conflict("hourly_development", "leaf_cohorts", "leaves would die as they appear")
 
 
 def check_changes(seasons: tuple[Season, ...], changed: list[Parameter], before: Remarks) -> Remarks:

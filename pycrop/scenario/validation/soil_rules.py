@@ -120,6 +120,17 @@ def _options_that_need_macropores(view: View) -> None:
             view.remark(f"{view.state(name)}, which has no effect with {view.cite('macropores', name)}")
 
 
+@GROUND_RULES.reading("capillary_rate", "infiltrability")
+def _capillary_rise_stays(view: View) -> None:
+    if not (view["capillary_rise"] and view["macropores"]):
+        return
+    if 0 < (view["capillary_rate"] or 0) <= (view["infiltrability"][view.horizons - 1] or 0):
+        view.remark(
+            f"{view.state('capillary_rate')}, which does not exceed the last horizon's {view.spelt('infiltrability')}: "
+            "the water that rises leaves again on the same day, and counts as drainage"
+        )
+
+
 @PARAMETER_RULES.reading("fertiliser_depth", "irrigation_depth")
 def _inputs_land_in_the_soil(view: View) -> None:
     for name in ("fertiliser_depth", "irrigation_depth"):
