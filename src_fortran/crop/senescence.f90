@@ -8,7 +8,7 @@ module pycrop_senescence
       plant_state, residue_green, species_forage
    implicit none (type, external)
    private
-   public :: senesce, record_cohort
+   public :: senesce, share_dying_cohort, record_cohort
 
 contains
 
@@ -49,6 +49,17 @@ contains
          if (s%leaf_fall > 0 .and. is_cut_down(plant, now%day)) plant%fault_met(fault_frost_after_harvest) = .true.
       end associate
    end subroutine senesce
+
+   !> STICS has one place in the cohorts for both parts, so a cohort dies only in the part that reaches it first.
+   pure subroutine share_dying_cohort(plant, part)
+      type(plant_state), intent(inout) :: plant
+      integer, intent(in) :: part
+
+      associate (own => plant%cohorts(part), other => plant%cohorts(3 - part))
+         other%last_dead = own%last_dead
+         other%dying = own%dying
+      end associate
+   end subroutine share_dying_cohort
 
    pure subroutine age_leaves(plant, part, now)
       type(plant_state), intent(inout) :: plant

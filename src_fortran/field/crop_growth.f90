@@ -17,7 +17,7 @@ module pycrop_crop_growth
    use pycrop_root_density, only: grow_true_roots
    use pycrop_root_front, only: advance_root_front, root_stop_day
    use pycrop_root_profile, only: shape_standard_roots
-   use pycrop_senescence, only: senesce
+   use pycrop_senescence, only: senesce, share_dying_cohort
    use pycrop_trimming, only: trim_canopy
    use pycrop_types, only: event_thinning, field_state, germination, plant_state
    use pycrop_vectors, only: total
@@ -50,6 +50,10 @@ contains
             call gather_parts(plant)
          end associate
       end do
+      if (field%now%compatible .and. field%now%intercrop) then  ! STICS has one index for both plants
+         field%plants(field%dominant)%canopy%leaf_stress_index = &
+            field%plants(plant_at(field, 2))%canopy%leaf_stress_index
+      end if
    end subroutine develop_crops
 
    pure subroutine grow_crops(field)
@@ -70,6 +74,7 @@ contains
             do part = 1, part_count(plant)
                call grow_shoots(plant, part, now, radiation, understorey_height)
                call senesce(plant, part, now)
+               if (now%compatible .and. now%intercrop) call share_dying_cohort(plant, part)
                call freeze_flowers(plant, now)
                if (plant%crop%indeterminate) then
                   call grow_fruits(plant, part, now, thinning_today(field, plant_at(field, rank)))
@@ -111,7 +116,10 @@ contains
             do part = 1, part_count(plant)
                if (plant%development%on(germination) > 0) then
                   if (plant%crop%true_root_density) then
-                     call grow_true_roots(plant, history(:, :, :, index), layers, now, stopped)
+                     ! Each part starts the roots afresh on the day of germination, so they are laid down once.
+                     if (part == 1 .or. now%day /= plant%development%on(germination)) then
+                        call grow_true_roots(plant, history(:, :, :, index), layers, now, stopped)
+                     end if
                   else
                      call shape_standard_roots(plant, layers, field%soil%profile%depth, now%general)
                   end if

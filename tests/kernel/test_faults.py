@@ -183,6 +183,21 @@ def test_shared_state():
     assert line(stics, "carbon", "dead_roots") != pytest.approx(line(meant, "carbon", "dead_roots"), rel=0.001)
 
 
+def test_an_intercrop_shares_its_leaf_stress_only_as_in_stics():
+    mixture = season("pea", weather=RAINY, companion="barley", initial_nitrate=1)
+    stics, meant = (run("specific_leaf_area", mixture, compatible=on).daily.loc[str(day(135))] for on in (True, False))
+    assert stics["specific_leaf_area"].iloc[0] == pytest.approx(stics["specific_leaf_area"].iloc[1], rel=0.01)
+    assert meant["specific_leaf_area"].iloc[1] > 1.1 * meant["specific_leaf_area"].iloc[0]
+
+
+def test_an_understorey_lays_down_its_first_roots_once():
+    mixture = season("pea", weather=RAINY, companion="barley", sowing_depth=3)
+    table = run("root_length root_length_growth root_depth", mixture).daily
+    first = table.query("plant == 2 and root_length > 0").iloc[0]
+    span = first["root_depth"] - 3  # A seedling's growth is spread as if over one more centimetre.
+    assert first["root_length"] == pytest.approx(first["root_length_growth"] * span / (span + 1), rel=1e-5)
+
+
 def test_stale_mulch():
     events = [Amendment(date=day(1), amount=8), Tillage(date=day(10), depth=20)]
     stics, meant = (
