@@ -119,10 +119,12 @@ f2py_support = static_library(
   dependencies: py.dependency(),
 )
 
-# No fused multiply-add and no reordering: every build gives the same bits.
+# No fused multiply-add and no reordering: the builds agree.
 # Outputs are read from the state by their byte offset, hence -fno-strict-aliasing.
 common = ['-std=f2018', '-cpp', '-ffree-line-length-none', '-ffp-contract=off', '-fno-strict-aliasing', '-frecursive']
 fast = ['-O3', '-fstack-arrays', '-fno-trapping-math', '-fno-semantic-interposition']
+# A day runs more code than the processor's cache holds, and its loops are short: one kind of remainder is enough.
+fast += ['--param=vect-epilogues-nomask=0', '--param=max-inline-insns-auto=80', '--param=inline-unit-growth=100']
 if host_machine.system() == 'linux'
   fast += ['-flto=auto']
 endif

@@ -1,10 +1,10 @@
 !> Sums and exponentials over layers, written so that they vectorise without reordering: every build gives the same
 !> bits.
 module pycrop_vectors
-   use pycrop_constants, only: wp
+   use pycrop_constants, only: sp, wp
    implicit none (type, external)
    private
-   public :: total, exponentiate, take_logarithm, mix, i8
+   public :: total, total_of_singles, exponentiate, take_logarithm, mix, i8
 
    integer, parameter :: i8 = selected_int_kind(18)  !< Counts of this kind are as wide as the reals, and so vectorise
    integer, parameter :: lanes = 4
@@ -33,6 +33,25 @@ contains
       if (btest(n, 0)) total = total + x(n)
    end function total
 
+   pure function total_of_singles(x) result(total)
+      real(sp), intent(in), contiguous :: x(:)
+      real(wp) :: total, partial(2*lanes)
+      integer(i8) :: n, i
+
+      n = size(x, kind=i8)
+      partial = 0
+      do i = 0, shiftr(n, 3) - 1
+         partial = partial + real(x(8*i + 1:8*i + 8), wp)
+      end do
+      partial(:4) = partial(:4) + partial(5:)
+      total = (partial(1) + partial(3)) + (partial(2) + partial(4))
+      i = iand(n, -8_i8)
+      if (btest(n, 2)) total = total + ((real(x(i + 1), wp) + x(i + 2)) + (real(x(i + 3), wp) + x(i + 4)))
+      i = iand(n, -4_i8)
+      if (btest(n, 1)) total = total + (real(x(i + 1), wp) + x(i + 2))
+      if (btest(n, 0)) total = total + x(n)
+   end function total_of_singles
+
    !> Replaces values by their mean; values that are all equal stay exactly so.
    pure subroutine mix(values)
       real(wp), intent(inout), contiguous :: values(:)
@@ -45,16 +64,15 @@ contains
       real(wp), intent(inout), contiguous :: x(:)
       ! Adding this rounds to an integer and leaves it, with the exponent's bias, in the low bits.
       real(wp), parameter :: shifter = 1.5_wp*2.0_wp**52 + 1023
-      real(wp) :: y, shifted, r, r2, series
+      real(wp) :: y, shifted, r, series
       integer :: i
 
       do i = 1, size(x)
          y = min(max(x(i), -200.0_wp), 200.0_wp)
          shifted = y*(1/log_two) + shifter
          r = y - (shifted - shifter)*log_two
-         r2 = r*r
-         series = ((1 + r) + r2*(0.5_wp + r*(1/6.0_wp))) &
-            + (r2*r2)*((1/24.0_wp + r*(1/120.0_wp)) + r2*((1/720.0_wp + r*(1/5040.0_wp)) + r2*(1/40320.0_wp)))
+         series = 1 + r*(1 + r*(1/2.0_wp + r*(1/6.0_wp + r*(1/24.0_wp + r*(1/120.0_wp + r*(1/720.0_wp &
+            + r*(1/5040.0_wp + r*(1/40320.0_wp))))))))
          x(i) = series*transfer(shiftl(transfer(shifted, 0_i8), 52), 1.0_wp)
       end do
    end subroutine exponentiate

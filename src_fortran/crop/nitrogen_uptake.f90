@@ -59,18 +59,19 @@ contains
          call fix_nitrogen(plant, part, general)
          supply = r%soil_limited_supply + r%root_limited_supply
          used = share*unit_clip(ratio(s%nitrogen_demand - s%fixation, share*supply))
-         do z = 1, size(taken)
+         removed = 0
+         do z = 1, merge(size(taken), 0, used > 0)
             taken(z) = used*offer(z)
             taken(z) = merge(taken(z), 0.0_wp, layers%nitrate(z) + layers%ammonium(z) > 1e-30_wp)
          end do
-         removed = total(taken)
+         if (used > 0) removed = total(taken)
          call allocate_nitrogen(plant, part, removed + s%fixation)
          if (s%nitrogen_uptake <= 0) then
             removed = 0
             return
          end if
          !GCC$ ivdep
-         do z = 1, size(taken)
+         do z = 1, merge(size(taken), 0, used > 0)
             left = 1 - taken(z)/max(layers%nitrate(z) + layers%ammonium(z), 1e-30_wp)
             layers%nitrate(z) = left*layers%nitrate(z)
             layers%ammonium(z) = left*layers%ammonium(z)

@@ -8,7 +8,7 @@ module pycrop_root_density
    use pycrop_root_profile, only: sum_active_roots
    use pycrop_types, only: conditions, emergence, general_parameters, germination, plant_state, &
       root_trophic_link_continuous, root_trophic_link_none, soil_layers
-   use pycrop_vectors, only: exponentiate, total
+   use pycrop_vectors, only: exponentiate, total, total_of_singles
    implicit none (type, external)
    private
    public :: grow_true_roots, history_slot, weigh_root_depths
@@ -61,7 +61,7 @@ contains
          call measure_ease(plant, layers, now%general, zone, ease)
          call produce_length(plant, now, stopped, front)
          added = 0
-         if (.not. stopped) call spread_length(plant, now%day, zone, ease, front, added)
+         if (abs(r%root_length_growth) + abs(front) > 0) call spread_length(plant, now%day, zone, ease, front, added)
          call turn_over(plant, history, now%day, zone, added)
          call measure_roots(plant, layers, now%general, zone)
       end associate
@@ -96,11 +96,12 @@ contains
 
       associate (r => plant%roots, crop => plant%crop, first => zone%first, bottom => zone%bottom)
          span = merge(max(1, bottom - first + 1), zone%last + 1, crop%exponential_roots)
-         ease = 0
+         ease(:min(first - 1, size(ease))) = 0
+         ease(size(ease)) = 0
          call set_moisture_factors(layers, general, first, crop%dry_soil_tolerance, ease(first:bottom))
          r%root_moisture_factor = total(ease(first:bottom))/span
          r%root_strength_factor = strength_factor(crop, general, layers%density(max(1, zone%last)))
-         ease(first:bottom) = r%root_strength_factor*ease(first:bottom)
+         if (abs(r%root_strength_factor - 1) > 0) ease(first:bottom) = r%root_strength_factor*ease(first:bottom)
          if (layers%has_water_table) then
             ease(first:bottom) = ease(first:bottom)*(1 - crop%waterlogging_sensitivity*layers%anoxia(first:bottom))
          end if
@@ -266,8 +267,8 @@ contains
             if (plant%forage%dying_tiller_share > 0) dying(top:last, class) = dying(top:last, class) &
                + real(plant%forage%dying_tiller_share, sp)*length(top:last, class)
             call apply_change(length(top:last, class), born(:, class), dying(top:last, class))
-            r%root_growth = r%root_growth + 100*total(real(born(:, class), wp))/r%specific_length(class)
-            died = total(real(dying(top:last, class), wp))
+            r%root_growth = r%root_growth + 100*total_of_singles(born(:, class))/r%specific_length(class)
+            died = total_of_singles(dying(top:last, class))
             r%dying_length(class) = died
             if (class == fine) r%dead_fine_root_length = r%dead_fine_root_length + died
             if (class == coarse) r%dead_coarse_root_length = r%dead_coarse_root_length + died
@@ -325,7 +326,7 @@ contains
          call sum_active_roots(plant, layers, general, top, moisture)
          lengths = 0
          do class = r%first_class, coarse
-            lengths(class) = total(real(profile%length(:layer_of(r%deepest_root_depth) + 1, class), wp))
+            lengths(class) = total_of_singles(profile%length(:layer_of(r%deepest_root_depth) + 1, class))
          end do
          r%fine_root_length = lengths(fine)
          r%coarse_root_length = lengths(coarse)

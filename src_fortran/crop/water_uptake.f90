@@ -87,25 +87,31 @@ contains
       real(wp), parameter :: unshared = 1e-9_wp  !< mm
       real(wp), dimension(layer_of(plant%roots%deepest_root_depth) + 1) :: available, taken
       real(wp) :: rest, weights
-      integer :: n, pass
+      integer :: n, pass, z
 
       n = size(available)
       associate (s => plant%shoots(part), profile => plant%root_layers)
          profile%uptake(:n, part) = 0
          s%transpiration = 0
          if (is_idle(plant, part, now%day)) return
-         available = merge(max(0.0_wp, layers%water(:n) - layers%wilting(:n)), 0.0_wp, profile%active_roots(:n) > 0)
+         do z = 1, n
+            available(z) = max(0.0_wp, layers%water(z) - layers%wilting(z))
+            available(z) = merge(available(z), 0.0_wp, profile%active_roots(z) > 0)
+            taken(z) = profile%active_roots(z)*available(z)
+         end do
          s%transpiration = min(s%max_transpiration*min(s%stomatal_index, plant%roots%growth_waterlogging_index), total(available))
          rest = s%transpiration
          do pass = 1, n
-            taken = profile%active_roots(:n)*available
             weights = total(taken)
             if (weights < negligible .or. rest < unshared) exit
-            taken = min(taken*(rest/weights), available)
-            profile%uptake(:n, part) = profile%uptake(:n, part) + taken
+            do z = 1, n
+               taken(z) = min(taken(z)*(rest/weights), available(z))
+               profile%uptake(z, part) = profile%uptake(z, part) + taken(z)
+            end do
             if (rest*now%general%optimal_root_density <= weights) exit  ! No layer can have run dry
-            available = available - taken
             rest = rest - total(taken)
+            available = available - taken
+            taken = profile%active_roots(:n)*available
          end do
       end associate
    end subroutine transpire

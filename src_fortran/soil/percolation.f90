@@ -34,7 +34,6 @@ contains
             layers%withdrawal(min(buried_layer, depth)) = layers%withdrawal(min(buried_layer, depth)) - buried
             restless = max(restless, buried_layer)
          end if
-         layers%percolation(:depth) = 0
          water%horizon_percolation = 0
          water%horizon_leaching = 0
          water%measured_leaching = 0
@@ -50,6 +49,7 @@ contains
             top = bottom + 1
          end do
          call withdraw_without_flow(soil, top, depth)
+         layers%percolation(top:depth) = 0
          layers%withdrawal(:depth) = 0
          water%drainage = between_layers%water
          water%leaching = between_cells%nitrate
