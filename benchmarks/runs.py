@@ -84,13 +84,14 @@ def calibration(options: Options) -> str:
 def models(options: Options) -> str:
     """Time a season of each of the other models."""
 
-    def trial(scenario: pycrop.Scenario) -> tuple[float]:
-        return (cpu_ms(lambda: pycrop.simulate(scenario, []), options.size(50, 5)),)
+    def trial(scenario: pycrop.Scenario) -> tuple[float, float]:
+        total, python = split_ms(lambda: pycrop.simulate(scenario, []), options.size(50, 5))
+        return total - python, total
 
     crops = {model: model_tables(model).crop for model in MODELS if model != MAIN_MODEL}
     trials = {model: functools.partial(trial, one_crop(crop).with_model(model)) for model, crop in crops.items()}
-    rows = [(model, crops[model], ms) for model, (ms,) in medians(trials, options.rounds).items()]
-    return table(("Model", "Crop", "ms a season"), rows) + "\n\nCPU time of `simulate(scenario, [])`."
+    rows = [(model, crops[model], *figures) for model, figures in medians(trials, options.rounds).items()]
+    return table(("Model", "Crop", "Kernel, ms", "`simulate`, ms"), rows) + "\n\nCPU time for one season."
 
 
 def startup(options: Options) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import resource
 import statistics
 import subprocess
@@ -78,19 +79,19 @@ def split_ms(work: Callable[[], object], repeats: int = 1) -> tuple[float, float
 @contextlib.contextmanager
 def _kernel_clock() -> Iterator[list[float]]:
     entries, calls = vars(kernel()), []
-    advance = entries["advance"]
+    routines = {name: entry for name, entry in entries.items() if type(entry).__name__ == "fortran"}
 
-    def timed(*arguments: object) -> object:
+    def timed(routine: Callable[..., object], *arguments: object) -> object:
         start = time.process_time()
-        result = advance(*arguments)
+        result = routine(*arguments)
         calls.append(time.process_time() - start)
         return result
 
-    entries["advance"] = timed
+    entries.update({name: functools.partial(timed, routine) for name, routine in routines.items()})
     try:
         yield calls
     finally:
-        entries["advance"] = advance
+        entries.update(routines)
 
 
 def command_seconds(command: Sequence[str | Path], folder: Path | None = None) -> tuple[float, float]:

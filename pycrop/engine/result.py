@@ -30,6 +30,13 @@ if TYPE_CHECKING:
 PLAUSIBLE = {"peak_lai": (15.0, "a leaf area index of {:.0f}"), "biomass": (120.0, "{:.0f} t/ha of dry shoots")}
 
 
+class _Units(dict[str, str]):
+    """pandas copies a table's attrs deeply at each access, which is slow with hundreds of columns."""
+
+    def __deepcopy__(self, memo: object) -> _Units:
+        return _Units(self)
+
+
 class Result:
     """The outcome of a run. Each table is built when it is first read.
 
@@ -166,5 +173,5 @@ class Result:
         return tables.season_columns(self.scenario, self._summaries)
 
     def _stamped(self, table: pd.DataFrame, units: dict[str, str]) -> pd.DataFrame:
-        table.attrs.update(units=dict(units), pycrop_version=self.version, input_hash=self.input_hash)
+        table.attrs.update(units=_Units(units), pycrop_version=self.version, input_hash=self.input_hash)
         return table
