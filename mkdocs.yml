@@ -83,6 +83,10 @@ nav:
       - processes/management.md
   - Other models:
       - models/index.md
+      - models/sunflo.md
+      - models/lnas.md
+      - models/apsim-phenology.md
+      - models/barros.md
   - Reference:
       - reference/parameters.md
       - reference/outputs.md
