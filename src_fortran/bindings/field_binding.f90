@@ -1,6 +1,7 @@
 !> The entry that Python calls. It gives names and shapes to the buffers, and nothing else.
 module pycrop_field_binding
-   use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_int, c_int8_t, c_loc, c_ptr, c_size_t, c_sizeof
+   use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_float, c_int, c_int8_t, c_loc, c_ptr, c_size_t, &
+      c_sizeof
    use pycrop_plan, only: run_plan
    use pycrop_run, only: advance_field, run_records
    use pycrop_types, only: field_state, log_entry, plan_header, run_control, selector
@@ -11,12 +12,13 @@ module pycrop_field_binding
 
 contains
 
-   subroutine advance(control, plan_bytes, weather, selectors, field, roots, daily, summaries, log, days_done, entries, failure) &
-      bind(c, name="pycrop_advance")
+   subroutine advance(control, plan_bytes, weather, selectors, field, roots, daily, summaries, log, days_done, &
+      entries, failure) bind(c, name="pycrop_advance")
 #ifdef PYCROP_DEBUG
       use, intrinsic :: ieee_exceptions, only: ieee_set_halting_mode, ieee_usual
 #endif
       type(run_control), intent(in) :: control
+      ! allow(assumed-size)
       integer(c_int8_t), intent(in), target :: plan_bytes(*)
       real(c_double), intent(in), target :: weather(weather_columns, control%weather_rows)
       type(selector), intent(in), target :: selectors(control%selectors)
@@ -50,6 +52,7 @@ contains
 
    !> The tables follow the header one after another, each starting on a multiple of 8 bytes.
    subroutine map_tables(bytes, header, plan)
+      ! allow(assumed-size)
       integer(c_int8_t), intent(in), target :: bytes(*)
       type(plan_header), intent(in) :: header
       type(run_plan), intent(out) :: plan

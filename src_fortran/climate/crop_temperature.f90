@@ -84,7 +84,8 @@ contains
          sky = air%sky_radiation/0.0864_wp
          to_noon = pi/2*1e6_wp/(3600*day_length(now%site%latitude, weather%day_of_year))
          dawn = sky - stefan_boltzmann*(air%crop_tmin + kelvin)**4
-         noon = max(dawn, (1 - air%albedo)*weather%radiation*to_noon + sky - stefan_boltzmann*(air%crop_tmax + kelvin)**4)
+         noon = max(dawn, (1 - air%albedo)*weather%radiation*to_noon + sky &
+            - stefan_boltzmann*(air%crop_tmax + kelvin)**4)
          night_wind = 0.5_wp*max(0.2_wp, weather%wind*exp(-0.96_wp*surface%lai))
          from_soil = min(dawn, 0.0_wp)*(0.8_wp + 0.1_wp*max(night_wind, 1.0_wp))
          air%crop_tmin = weather%tmin + (dawn - from_soil)*2*air%air_resistance/1200

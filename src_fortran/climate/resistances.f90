@@ -86,7 +86,8 @@ contains
 
       radiative = 0
       conductance = 0
-      associate (slope => moisture%slope, both => moisture%slope + moisture%psychrometric, above => now%air%air_resistance)
+      associate (slope => moisture%slope, both => moisture%slope + moisture%psychrometric, &
+         above => now%air%air_resistance)
          do k = 1, 2
             if (canopies(k)%lai <= 0) cycle
             stiffness = slope + moisture%psychrometric*(1 + canopies(k)%resistance/boundary(k))

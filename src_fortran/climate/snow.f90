@@ -19,7 +19,8 @@ contains
       type(site_parameters), intent(in) :: site
       logical, intent(in) :: compatible
       type(weather_extras), intent(inout) :: extras
-      real(sp) :: rain, tmean, fall, melt_rate, melt, refrozen, ice, water, depth, lowering, old_ice, old_water, old_depth
+      real(sp) :: rain, tmean, fall, melt_rate, melt, refrozen, ice, water, depth, lowering, old_ice, old_water, &
+         old_depth
 
       old_ice = real(snow%ice, sp)
       old_water = real(snow%water, sp)

@@ -9,7 +9,8 @@ module pycrop_sun
 
    integer :: j  ! Only the index of the constructor below
    real(wp), parameter :: year_angle(366) = [(2*pi*j/365, j=1, 366)]
-   real(wp), parameter :: longitude(366) = year_angle - year_angle(80) + 0.034_wp*(sin(year_angle) - sin(year_angle(80)))
+   real(wp), parameter :: longitude(366) = year_angle - year_angle(80) &
+      + 0.034_wp*(sin(year_angle) - sin(year_angle(80)))
    real(wp), parameter :: sin_declination(366) = sin(0.409143_wp)*sin(longitude)
    real(wp), parameter :: cos_declination(366) = sqrt(1 - sin_declination**2)
    real(wp), parameter :: solar_input(366) = 37.6777_wp*(1 + 0.033_wp*cos(year_angle))  !< MJ/m2/d over pi

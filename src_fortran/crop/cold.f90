@@ -55,7 +55,9 @@ contains
 
       days = days + max(0.0_wp, 1 - ((crop%best_vernalising_temperature - temperature)/crop%vernalising_range)**2)
       factor = 1
-      if (days < crop%cold_need) factor = unit_clip(ratio(days - crop%min_vernalising_days, crop%cold_need - crop%min_vernalising_days))
+      if (days < crop%cold_need) then
+         factor = unit_clip(ratio(days - crop%min_vernalising_days, crop%cold_need - crop%min_vernalising_days))
+      end if
    end subroutine vernalise
 
    pure subroutine break_dormancy(plant, now)
@@ -65,7 +67,9 @@ contains
       associate (d => plant%development, crop => plant%crop, weather => now%weather)
          if (d%cold_met) then
             d%chill = 0
-            if (.not. now%compatible .and. crop%dormancy_model /= dormancy_model_fixed) call count_next_winter(plant, now)
+            if (.not. now%compatible .and. crop%dormancy_model /= dormancy_model_fixed) then
+               call count_next_winter(plant, now)
+            end if
             d%cold_met = .not. (crop%dormancy_model == dormancy_model_bidabe .and. now%day == d%dormancy_start)
             d%cold_factor = merge(1, 0, d%cold_met)
             return

@@ -46,7 +46,8 @@ contains
       plant%initial = inputs%initial
       call resolve_options(plant, now, inputs%link)
       established = plant%initial%initial_stage > sowing .and. plant%crop%species /= species_bare
-      inherits = established .and. last%roots%root_depth > 0 .and. (inputs%link == link_continued .or. inputs%link == link_linked_year)
+      inherits = established .and. last%roots%root_depth > 0 &
+         .and. (inputs%link == link_continued .or. inputs%link == link_linked_year)
       call clear_state(plant, now, inherits)
       call set_calendar(plant, now, established)
       if (plant%crop%species == species_bare) then
@@ -66,8 +67,12 @@ contains
          if (inherits) call inherit_dead_roots(plant, last, now%compatible .and. inputs%link == link_continued)
          if (.not. inherits) call establish_roots(plant, profile, obstacle)
       end if
-      if (now%compatible .and. inputs%link /= link_fresh) call leak_from_last_season(plant, last, inputs%link, established)
-      if (plant%crop%true_root_density) history(:, plant%roots%carried + 1:min(plant%roots%carried + now%length, size(history, 2)), :) = 0
+      if (now%compatible .and. inputs%link /= link_fresh) then
+         call leak_from_last_season(plant, last, inputs%link, established)
+      end if
+      if (plant%crop%true_root_density) then
+         history(:, plant%roots%carried + 1:min(plant%roots%carried + now%length, size(history, 2)), :) = 0
+      end if
       call start_cold(plant, now, last%development, inherits)
       if (plant%management%forced_stages) call force_stages(plant, now, series)
       call gather_parts(plant)
@@ -98,9 +103,11 @@ contains
          if (.not. crop%perennial) crop%vernalisation_start = min(crop%vernalisation_start, m%sowing_day)
          if (m%sowing_depth < 1 .or. m%sowing_depth >= never) m%sowing_depth = 1
          if (m%irrigation_threshold < 0 .or. m%irrigation_threshold > 1) m%irrigation_threshold = 1
-         m%irrigation_depth = merge(min(m%irrigation_depth, 50), 1, m%irrigation_placement == irrigation_placement_buried)
+         m%irrigation_depth = merge(min(m%irrigation_depth, 50), 1, &
+            m%irrigation_placement == irrigation_placement_buried)
          crop%dry_soil_tolerance = min(crop%dry_soil_tolerance, 1.0_wp)
-         crop%stem_elongation = crop%stem_elongation .and. crop%perennial .and. crop%cold_requirement == cold_requirement_vernalisation
+         crop%stem_elongation = crop%stem_elongation .and. crop%perennial &
+            .and. crop%cold_requirement == cold_requirement_vernalisation
          crop%daily_root_deposition = crop%daily_root_deposition .and. crop%true_root_density
          if (crop%indeterminate) crop%fruit_classes = max(2, crop%fruit_classes)
          if (link == link_linked_year .and. crop%perennial .and. crop%species == species_forage &
@@ -117,18 +124,20 @@ contains
 
       associate (crop => plant%crop, density => max(0.0_wp, plant%management%sowing_density))
          plant%development = development_state(germinated_density=density, emerged_density=density, seedling_survival=1)
-         plant%canopy = canopy_state(plant_density=density, equivalent_density=density, leaf_stress_index=1, leaf_frost_index=1, &
-            flower_frost_index=1, juvenile_frost_index=1, adult_frost_index=1, fruit_frost_index=1, &
-            shape_ratio=crop%row_shape_ratio, soil_extinction=max(0.0_wp, crop%extinction - 0.2_wp))
-         plant%shoots = shoot_state(stomatal_index=1, turgor_index=1, senescence_water_index=1, nitrogen_nutrition_index=1, &
-            nitrogen_index=1, leaf_nitrogen_index=1, senescence_nitrogen_index=1, source_sink_ratio=1, leaf_trophic_index=1, &
-            leaf_turgor=1, specific_leaf_area=crop%max_specific_leaf_area, drying_grain_water=crop%green_fruit_water, &
+         plant%canopy = canopy_state(plant_density=density, equivalent_density=density, leaf_stress_index=1, &
+            leaf_frost_index=1, flower_frost_index=1, juvenile_frost_index=1, adult_frost_index=1, &
+            fruit_frost_index=1, shape_ratio=crop%row_shape_ratio, &
+            soil_extinction=max(0.0_wp, crop%extinction - 0.2_wp))
+         plant%shoots = shoot_state(stomatal_index=1, turgor_index=1, senescence_water_index=1, &
+            nitrogen_nutrition_index=1, nitrogen_index=1, leaf_nitrogen_index=1, senescence_nitrogen_index=1, &
+            source_sink_ratio=1, leaf_trophic_index=1, leaf_turgor=1, specific_leaf_area=crop%max_specific_leaf_area, &
+            drying_grain_water=crop%green_fruit_water, &
             height=merge(crop%base_height, 0.0_wp, crop%species == species_vine))
          plant%harvest = harvest_state(inflorescence_number=max(0.0_wp, crop%inflorescences))
       end associate
       plant%roots = root_state(root_stage=1, root_moisture_factor=1, root_strength_factor=1, root_nitrogen_factor=1, &
-         front_waterlogging_index=1, length_waterlogging_index=1, leaf_waterlogging_index=1, growth_waterlogging_index=1, &
-         remembered_cn=1000, first_class=coarse, specific_length=1)
+         front_waterlogging_index=1, length_waterlogging_index=1, leaf_waterlogging_index=1, &
+         growth_waterlogging_index=1, remembered_cn=1000, first_class=coarse, specific_length=1)
       plant%forage = forage_state()
       plant%ledger = crop_nitrogen_balance()
       plant%fault_met = .false.
@@ -152,7 +161,9 @@ contains
          d%established = established
          d%on(sowing) = merge(1, season_day(now, m%sowing_day), established .or. plant%crop%species == species_bare)
          d%deadline = season_day(now, m%last_harvest_day)
-         if (.not. (plant%crop%perennial .and. now%linked .and. now%two_years)) d%deadline = min(d%deadline, now%length - 1)
+         if (.not. (plant%crop%perennial .and. now%linked .and. now%two_years)) then
+            d%deadline = min(d%deadline, now%length - 1)
+         end if
          d%destruction = merge(season_day(now, m%destruction_day), never, m%destroyed)
       end associate
    end subroutine set_calendar
@@ -166,13 +177,14 @@ contains
          if (crop%develops_on_crop_temperature) call scale_phases(crop)
          if (crop%indeterminate) crop%filling_time = crop%fruit_growth_time
          plant%development%time_to_flowering = crop%time_to_filling - crop%flowering_to_filling
-         plant%forage%phase_lengths = [crop%juvenile_time, crop%leaf_growth_time, crop%leaf_plateau_time, crop%senescence_time, &
-            crop%time_to_filling]
+         plant%forage%phase_lengths = [crop%juvenile_time, crop%leaf_growth_time, crop%leaf_plateau_time, &
+            crop%senescence_time, crop%time_to_filling]
          call derive_dilution_curves(plant)
          if (crop%indeterminate) call tabulate_fruit_growth(plant)
          k%reserve_nitrogen = plant%initial%initial_nitrogen
          k%turgor_offset = log(crop%stomatal_potential/crop%turgor_potential)/80
-         k%fresh_per_dry = ratio(1.0_wp, 1 - [crop%green_leaf_water, crop%yellow_leaf_water, crop%stem_water, crop%reserve_water])
+         k%fresh_per_dry = ratio(1.0_wp, 1 - [crop%green_leaf_water, crop%yellow_leaf_water, crop%stem_water, &
+            crop%reserve_water])
          if (.not. crop%true_root_density) return
          r%specific_length = crop%specific_root_length
          r%lifespan = crop%root_lifespan
@@ -180,8 +192,8 @@ contains
          if (.not. crop%two_root_classes) return
          r%first_class = fine
          thickness = max(crop%root_diameter_ratio, 1.0_wp)
-         r%specific_length = crop%specific_root_length*(crop%fine_root_share + (1 - crop%fine_root_share)*thickness)**2 &
-            /[1.0_wp, thickness**2]
+         r%specific_length = crop%specific_root_length &
+            *(crop%fine_root_share + (1 - crop%fine_root_share)*thickness)**2/[1.0_wp, thickness**2]
          r%lifespan = crop%root_lifespan*[1/sqrt(thickness), sqrt(thickness)]
       end associate
    end subroutine derive_constants
@@ -215,7 +227,9 @@ contains
                .or. (d%established .and. (crop%perennial .or. stage /= emergence))
          case (cold_requirement_dormancy)
             d%cold_met = stage /= dormant .or. (now%linked .and. now%compatible)
-            if (crop%dormancy_model == dormancy_model_bidabe) d%dormancy_start = season_day(now, crop%dormancy_start_day)
+            if (crop%dormancy_model == dormancy_model_bidabe) then
+               d%dormancy_start = season_day(now, crop%dormancy_start_day)
+            end if
             if (crop%dormancy_model == dormancy_model_fixed) then  ! STICS takes this date for a day of the season
                d%dormancy_end = merge(crop%dormancy_end_day, season_day(now, crop%dormancy_end_day), now%compatible)
             else if (inherits .and. abs(last%chill + last%next_chill) > 0) then

@@ -106,7 +106,8 @@ contains
          if (now%day >= plant%development%destruction) return
          if (is_due(plant, now%day)) then
             f%pending = .true.
-            if (f%harvestable_forage < f%min_biomass .or. s%leaf_area < f%table(next)%lai .or. s%biomass < f%table(next)%biomass) then
+            if (f%harvestable_forage < f%min_biomass .or. s%leaf_area < f%table(next)%lai &
+               .or. s%biomass < f%table(next)%biomass) then
                f%cut_biomass = 0
                f%cut_nitrogen = 0
                return
@@ -133,8 +134,10 @@ contains
       logical :: is_due
 
       associate (f => plant%forage, row => plant%forage%table(plant%forage%cut_number), m => plant%management)
-         is_due = f%pending .or. day == row%day .or. (row%thermal_time > 0 .and. plant%development%cut_clock >= f%threshold)
-         if (m%cut_schedule == cut_schedule_automatic .and. m%automatic_cut_stage >= 1 .and. m%automatic_cut_stage <= stages) then
+         is_due = f%pending .or. day == row%day &
+            .or. (row%thermal_time > 0 .and. plant%development%cut_clock >= f%threshold)
+         if (m%cut_schedule == cut_schedule_automatic .and. m%automatic_cut_stage >= 1 &
+            .and. m%automatic_cut_stage <= stages) then
             is_due = is_due .or. (day > 1 .and. plant%development%on(m%automatic_cut_stage) == day)
          end if
          is_due = is_due .and. f%cut_number <= f%planned
@@ -216,7 +219,8 @@ contains
                s%stem_biomass = left*stems/(1 + stems)
             end associate
          end if
-         s%nitrogen = 10*left*s%nitrogen_nutrition_index*crop%critical_nitrogen*max(left, crop%dilution_onset)**(-crop%critical_dilution)
+         s%nitrogen = 10*left*s%nitrogen_nutrition_index*crop%critical_nitrogen &
+            *max(left, crop%dilution_onset)**(-crop%critical_dilution)
          if (m%dynamic_stubble) s%nitrogen = 10*left*s%nitrogen_content
          if (crop%perennial_reserves) call share_stubble_nitrogen(plant, part, before)
          s%drawn_reserve = 0
@@ -296,7 +300,8 @@ contains
       real(wp), intent(in) :: clock  !< Development at which the first growth had the stubble's leaf area
       integer :: stage
 
-      associate (d => plant%development, on => plant%development%on, c => plant%canopy, lengths => plant%forage%phase_lengths)
+      associate (d => plant%development, on => plant%development%on, c => plant%canopy, &
+         lengths => plant%forage%phase_lengths)
          d%leaf_clock = clock
          d%fruit_clock = clock
          if (is_heading(d)) then

@@ -80,8 +80,8 @@ contains
          if (plant%crop%true_root_density .and. abs(r%root_biomass) < negligible) return
          if (plant%crop%daily_root_deposition) then
             carbon = root_carbon*r%root_biomass
-            call add_root_litter(plant%litter, root_mass(r, plant%root_layers%length, layer_of(r%deepest_root_depth) + 1), &
-               root_carbon, r%root_nitrogen/carbon)
+            call add_root_litter(plant%litter, root_mass(r, plant%root_layers%length, layer_of(r%deepest_root_depth) &
+               + 1), root_carbon, r%root_nitrogen/carbon)
             r%dead_root_biomass = r%dead_root_biomass + r%root_biomass
             r%dead_root_carbon = r%dead_root_carbon + carbon
             r%dead_root_nitrogen = r%dead_root_nitrogen + r%root_nitrogen
@@ -107,12 +107,14 @@ contains
 
       associate (r => plant%roots, s => plant%shoots(plant%whole))
          if (r%dead_root_carbon > 0) plant%fault_met(fault_roots_buried_again) = .true.
-         mass = merge(r%root_biomass + r%dead_root_biomass, standard_root_mass(plant, general), plant%crop%true_root_density)
+         mass = merge(r%root_biomass + r%dead_root_biomass, &
+            standard_root_mass(plant, general), plant%crop%true_root_density)
          r%dead_root_biomass = merge(mass, 0.0_wp, plant%crop%true_root_density)
          straw = s%previous_biomass - s%previous_grain/100
          nitrogen = (s%previous_nitrogen - plant%harvest%grain_nitrogen_stock)*ratio(mass, mass + straw)
          if (.not. plant%crop%true_root_density .and. abs(straw) < negligible) nitrogen = 0
-         call add_root_litter(plant%litter, spread(mass/layers, 1, layers), root_carbon, ratio(nitrogen, root_carbon*mass))
+         call add_root_litter(plant%litter, spread(mass/layers, 1, layers), root_carbon, &
+            ratio(nitrogen, root_carbon*mass))
          r%dead_root_carbon = r%dead_root_carbon + root_carbon*mass
          r%dead_root_nitrogen = r%dead_root_nitrogen + nitrogen
       end associate
@@ -155,7 +157,8 @@ contains
          depth = max(10, layer_of(2*ratio(295*max(0.0_wp, organs), plant%canopy%plant_density)**0.3333_wp))
          nc_ratio = 0.001_wp
          if (abs(nitrogen) >= negligible .and. biomass > 0) nc_ratio = nitrogen/(perennial_carbon*biomass)
-         call add_root_litter(plant%litter, spread(biomass/depth, 1, merge(depth, 0, biomass > 0)), perennial_carbon, nc_ratio)
+         call add_root_litter(plant%litter, spread(biomass/depth, 1, merge(depth, 0, biomass > 0)), &
+            perennial_carbon, nc_ratio)
       end associate
    end subroutine shed_perennial_organs
 

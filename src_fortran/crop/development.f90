@@ -49,8 +49,9 @@ contains
       logical :: is_paused
 
       associate (d => plant%development)
-         is_paused = (day <= d%on(sowing) .and. .not. d%established) .or. d%on(sowing) == waiting .or. day >= d%destruction &
-            .or. (.not. plant%crop%perennial .and. is_cut_down(plant, day) .and. d%on(leaf_end) > 0)
+         is_paused = (day <= d%on(sowing) .and. .not. d%established) .or. d%on(sowing) == waiting &
+            .or. day >= d%destruction .or. (.not. plant%crop%perennial .and. is_cut_down(plant, day) &
+            .and. d%on(leaf_end) > 0)
       end associate
    end function is_paused
 
@@ -69,7 +70,8 @@ contains
          if (crop%short_days_store) sensitive = hours < now%air%previous_photoperiod
          factor = 1
          if (crop%photoperiodic .and. sensitive .and. abs(crop%saturating_photoperiod - crop%base_photoperiod) > 0) then
-            factor = 1 - (1 - crop%photoperiod_insensitivity)*(1 - ramp(hours, crop%base_photoperiod, crop%saturating_photoperiod))
+            factor = 1 - (1 - crop%photoperiod_insensitivity) &
+               *(1 - ramp(hours, crop%base_photoperiod, crop%saturating_photoperiod))
          end if
          if (crop%short_days_store .and. hours < crop%base_photoperiod) factor = 0
       end associate

@@ -34,14 +34,16 @@ contains
             d%on(germination) = now%day
             plant%roots%root_depth = depth
          end if
-         crust = crusted_depth >= depth .and. crop%crust_vigour < 1 .and. .not. (now%general%seed_holes .or. crop%perennial)
+         crust = crusted_depth >= depth .and. crop%crust_vigour < 1 &
+            .and. .not. (now%general%seed_holes .or. crop%perennial)
          if (d%on(germination) > 0 .and. d%forced(emergence) == 0) then
             if (crop%planted) then
                d%on(emergence) = now%day
             else
                if (.not. crust) d%elongation_sum = d%elongation_sum + warmth*mean_moisture_factor(layers, &
                   max(seed - 1, 1), max(layer_of(plant%roots%root_depth), seed + 1), crop%dry_soil_tolerance)
-               if (crop%max_elongation*(1 - exp(-(crop%elongation_rate*d%elongation_sum)**crop%elongation_shape)) >= depth) then
+               if (crop%max_elongation &
+                  *(1 - exp(-(crop%elongation_rate*d%elongation_sum)**crop%elongation_shape)) >= depth) then
                   d%on(emergence) = now%day
                end if
             end if
@@ -77,14 +79,17 @@ contains
          water = sum(layers%water(seedbed))
          wilting = sum(layers%wilting(seedbed))
          capacity = sum(layers%capacity(seedbed))
-         d%germination_sum = d%germination_sum + warmth*linear_moisture_factor(water, wilting, capacity, crop%dry_soil_tolerance)
+         d%germination_sum = d%germination_sum &
+            + warmth*linear_moisture_factor(water, wilting, capacity, crop%dry_soil_tolerance)
          if (d%on(germination) == 0 .and. d%germination_sum >= crop%germination_time) then
             d%on(germination) = now%day
             d%elongation_sum = d%germination_sum - crop%germination_time
             plant%roots%root_depth = plant%management%sowing_depth
          else if (d%on(germination) == 0) then
-            if (d%moist_days > 0 .or. water >= wilting*(crop%imbibition_potential/general%wilting_potential) &
-               **(-log(ratio(wilting, capacity) + tiny(water))/log(general%field_capacity_potential/general%wilting_potential))) then
+            if (d%moist_days > 0 &
+               .or. water >= wilting &
+               *(crop%imbibition_potential/general%wilting_potential)**(-log(ratio(wilting, capacity) + tiny(water)) &
+               /log(general%field_capacity_potential/general%wilting_potential))) then
                d%moist_days = d%moist_days + 1
                d%moist_temperature = d%moist_temperature + layers%temperature(seed)
             end if
@@ -106,7 +111,8 @@ contains
       integer, intent(in) :: day
       logical, intent(in) :: crust
 
-      associate (d => plant%development, first => plant%crop%emergence_loss_start, last => plant%crop%emergence_loss_end)
+      associate (d => plant%development, first => plant%crop%emergence_loss_start, &
+         last => plant%crop%emergence_loss_end)
          if (plant%crop%planted .or. day - d%on(germination) < first) then
             d%seedling_survival = 1
          else if (first < last) then
@@ -132,7 +138,9 @@ contains
             d%crop_units = degree_hours(now, crop%budbreak_base_temperature, crop%budbreak_max_temperature)
             d%air_units = d%crop_units
          end if
-         if (.not. crop%develops_on_crop_temperature) d%development_units = d%crop_units*d%photoperiod_factor*d%cold_factor
+         if (.not. crop%develops_on_crop_temperature) then
+            d%development_units = d%crop_units*d%photoperiod_factor*d%cold_factor
+         end if
          d%elongation_sum = d%elongation_sum + d%development_units
          if (crop%dormancy_model == dormancy_model_fixed .and. now%day < d%dormancy_end) d%elongation_sum = 0
          if (d%elongation_sum <= crop%budbreak_time) return

@@ -32,7 +32,9 @@ contains
             crop%time_to_filling = max(0.0_wp, crop%time_to_filling - leaf_time)
             crop%leaf_growth_time = 0
          case (filling)
-            if (crop%time_to_filling >= leaf_time) crop%leaf_plateau_time = crop%leaf_plateau_time + leaf_time - crop%time_to_filling
+            if (crop%time_to_filling >= leaf_time) then
+               crop%leaf_plateau_time = crop%leaf_plateau_time + leaf_time - crop%time_to_filling
+            end if
             crop%leaf_growth_time = max(0.0_wp, leaf_time - crop%time_to_filling)
          case default
             on(leaf_peak:senescence) = 1
@@ -67,7 +69,9 @@ contains
             nitrogen = s%nitrogen
          else
             s%biomass = initial%initial_biomass
-            if (crop%species == species_vine .or. crop%species == species_apple) s%biomass = s%biomass + initial%initial_reserve
+            if (crop%species == species_vine .or. crop%species == species_apple) then
+               s%biomass = s%biomass + initial%initial_reserve
+            end if
             nitrogen = initial%initial_nitrogen
             s%nitrogen = merge(nitrogen, 0.0_wp, crop%species == species_forage)
             s%perennial_nitrogen = nitrogen - s%nitrogen
@@ -94,7 +98,8 @@ contains
    pure subroutine split_shoots(plant)
       type(plant_state), intent(inout) :: plant
 
-      associate (s => plant%shoots(sunlit), crop => plant%crop, richness => plant%shoots(sunlit)%nitrogen_nutrition_index)
+      associate (s => plant%shoots(sunlit), crop => plant%crop, &
+         richness => plant%shoots(sunlit)%nitrogen_nutrition_index)
          s%leaf_biomass = 100*s%leaf_area/crop%max_specific_leaf_area
          s%green_leaf_biomass = s%leaf_biomass
          s%temporary_reserve = crop%shoot_reserve_share*s%biomass
@@ -115,7 +120,8 @@ contains
       real(wp) :: density, fine_share
       integer :: z
 
-      associate (r => plant%roots, crop => plant%crop, length => plant%root_layers%length, seed => plant%management%sowing_depth)
+      associate (r => plant%roots, crop => plant%crop, length => plant%root_layers%length, &
+         seed => plant%management%sowing_depth)
          r%root_depth = min(max(seed, plant%initial%initial_root_depth), real(profile%depth, wp))
          if (crop%true_root_density) then
             fine_share = merge(crop%fine_root_share, 0.0_wp, crop%two_root_classes)

@@ -22,8 +22,8 @@ contains
 
       associate (m => plant%management, d => plant%development)
          dates = never
-         dates(emergence:filling) = [m%forced_emergence, m%forced_juvenile_end, m%forced_leaf_peak, m%forced_senescence, &
-            m%forced_leaf_end, m%forced_flowering, m%forced_filling]
+         dates(emergence:filling) = [m%forced_emergence, m%forced_juvenile_end, m%forced_leaf_peak, &
+            m%forced_senescence, m%forced_leaf_end, m%forced_flowering, m%forced_filling]
          dates(maturity:harvest) = [m%forced_maturity, m%forced_harvest]
          if (.not. is_date(dates(flowering))) dates(flowering) = dates(filling)
          d%forced = merge(season_day(now, dates), 0, is_date(dates))
@@ -51,11 +51,12 @@ contains
       reached = sowing
       associate (d => plant%development, crop => plant%crop)
          do day = max(1, d%on(sowing)), min(d%deadline, now%length)
-            d%air_units = clip(series(day - 1)%tmean - crop%base_temperature, 0.0_wp, crop%plateau_temperature - crop%base_temperature)
+            d%air_units = clip(series(day - 1)%tmean - crop%base_temperature, 0.0_wp, crop%plateau_temperature &
+               - crop%base_temperature)
             d%crop_units = d%air_units
             d%cold_factor = 1
-            if (crop%cold_requirement == cold_requirement_vernalisation .and. .not. d%cold_met .and. reached >= germination &
-               .and. reached <= leaf_peak .and. vernalising_days < crop%cold_need) then
+            if (crop%cold_requirement == cold_requirement_vernalisation .and. .not. d%cold_met &
+               .and. reached >= germination .and. reached <= leaf_peak .and. vernalising_days < crop%cold_need) then
                call vernalise(crop, series(day - 1)%tmean, vernalising_days, d%cold_factor)
             end if
             units = d%air_units*d%cold_factor

@@ -45,7 +45,9 @@ contains
          end if
          c%leaf_frost_index = 1
          if (d%on(juvenile_end) == 0) then
-            if (crop%juvenile_frost) c%leaf_frost_index = survival(crop, cold, crop%juvenile_frost_10, crop%juvenile_frost_90)
+            if (crop%juvenile_frost) then
+               c%leaf_frost_index = survival(crop, cold, crop%juvenile_frost_10, crop%juvenile_frost_90)
+            end if
          else if (crop%adult_frost) then
             c%leaf_frost_index = survival(crop, cold, crop%adult_frost_10, crop%adult_frost_90)
          end if

@@ -17,10 +17,11 @@ contains
       real(wp) :: scale, age, odds
       integer :: i
 
-      associate (crop => plant%crop, classes => plant%crop%fruit_classes, steepness => plant%crop%fruit_growth_steepness, &
-         middle => plant%crop%fruit_growth_midpoint, early => plant%crop%early_fruit_share, &
-         early_steepness => plant%crop%early_fruit_steepness)
-         scale = ratio(1 - early*(1 - exp(-early_steepness)), 1/(1 + exp(-steepness*(1 - middle))) - 1/(1 + exp(steepness*middle)))
+      associate (crop => plant%crop, classes => plant%crop%fruit_classes, &
+         steepness => plant%crop%fruit_growth_steepness, middle => plant%crop%fruit_growth_midpoint, &
+         early => plant%crop%early_fruit_share, early_steepness => plant%crop%early_fruit_steepness)
+         scale = ratio(1 - early*(1 - exp(-early_steepness)), 1/(1 + exp(-steepness*(1 - middle))) &
+            - 1/(1 + exp(steepness*middle)))
          plant%constants%first_drying_class = classes
          do i = classes - 1, 1, -1
             age = real(i, wp)/classes
@@ -42,10 +43,12 @@ contains
       associate (s => plant%shoots(part), crop => plant%crop, on => plant%development%on, day => now%day, &
          last => plant%crop%fruit_classes - 1)
          if (crop%trophic_inflorescences .and. day == on(juvenile_end)) then
-            plant%harvest%inflorescence_number = max(1.0_wp, min(crop%max_inflorescences, crop%inflorescence_slope &
-               *ratio(s%biomass + max(0.0_wp, plant%initial%initial_reserve - s%drawn_reserve), plant%canopy%plant_density)))
+            plant%harvest%inflorescence_number = &
+               max(1.0_wp, min(crop%max_inflorescences, crop%inflorescence_slope*ratio(s%biomass &
+               + max(0.0_wp, plant%initial%initial_reserve - s%drawn_reserve), plant%canopy%plant_density)))
          end if
-         if (on(filling) > 0 .and. (plant%management%repeated_picking .or. on(harvest) <= 0 .or. day <= on(harvest))) then
+         if (on(filling) > 0 .and. (plant%management%repeated_picking .or. on(harvest) <= 0 &
+            .or. day <= on(harvest))) then
             if (s%biomass <= 0) s%biomass = 0.001_wp
             if (day == on(filling)) then
                s%class_fruits = 0
@@ -70,14 +73,17 @@ contains
       integer, intent(in) :: part
       type(conditions), intent(in) :: now
 
-      associate (s => plant%shoots(part), crop => plant%crop, d => plant%development, last => plant%crop%fruit_classes - 1)
+      associate (s => plant%shoots(part), crop => plant%crop, d => plant%development, last => plant%crop%fruit_classes &
+         - 1)
          s%fruit_sink = s%fruit_development*sum(s%class_fruits(:last)*plant%constants%fruit_growth(:last))
          s%source_sink_ratio = supply_ratio(s, s%growth + s%remobilised_biomass + s%reserve_draw)
          if (now%day == d%on(filling)) s%source_sink_ratio = 1
          s%setting_trophic_index = ramp(s%source_sink_ratio, crop%no_setting_supply, crop%full_setting_supply)
-         s%fruits_set = crop%setting_rate*d%development_units*plant%harvest%inflorescence_number*plant%canopy%plant_density &
-            *s%setting_trophic_index*plant%canopy%flower_frost_index
-         if (crop%nitrogen_limits_setting .and. now%general%nitrogen_stress) s%fruits_set = s%fruits_set*s%nitrogen_index
+         s%fruits_set = crop%setting_rate*d%development_units*plant%harvest%inflorescence_number &
+            *plant%canopy%plant_density*s%setting_trophic_index*plant%canopy%flower_frost_index
+         if (crop%nitrogen_limits_setting .and. now%general%nitrogen_stress) then
+            s%fruits_set = s%fruits_set*s%nitrogen_index
+         end if
          if (d%on(setting_end) > 0) s%fruits_set = 0
       end associate
    end subroutine set_fruits
@@ -91,7 +97,8 @@ contains
       real(wp) :: asked, taken
       integer :: i
 
-      associate (s => plant%shoots(part), carried => plant%harvest%inflorescence_number, last => plant%crop%fruit_classes - 1)
+      associate (s => plant%shoots(part), carried => plant%harvest%inflorescence_number, &
+         last => plant%crop%fruit_classes - 1)
          asked = inflorescences*plant%canopy%plant_density
          if (carried > 1) then
             asked = inflorescences/carried*s%growing_fruits/max(1, count(s%class_fruits(:last) > 0))
@@ -166,7 +173,8 @@ contains
       integer, intent(in) :: part
       integer, intent(in) :: day
 
-      associate (s => plant%shoots(part), on => plant%development%on, ripe => plant%crop%fruit_classes, h => plant%harvest)
+      associate (s => plant%shoots(part), on => plant%development%on, ripe => plant%crop%fruit_classes, &
+         h => plant%harvest)
          s%growing_fruits = sum(s%class_fruits(:ripe - 1))
          s%grain = sum(s%class_fruit_biomass(:ripe))
          s%harvest_index_ramp = s%grain/(100*s%biomass)

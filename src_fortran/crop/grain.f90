@@ -39,11 +39,14 @@ contains
       type(conditions), intent(in) :: now
 
       associate (s => plant%shoots(part), crop => plant%crop, days => max(1, plant%crop%grain_setting_days))
-         s%setting_growth = 100*(s%growth + sum(plant%cohorts(part)%growth(max(0, now%day - days + 1):now%day - 1)))/days
-         s%grain_number = clip((crop%grain_number_slope*s%setting_growth + crop%grain_number_intercept)*crop%max_grain_number, &
-            crop%min_grain_number, crop%max_grain_number)
+         s%setting_growth = 100*(s%growth + sum(plant%cohorts(part)%growth(max(0, now%day - days + 1):now%day - 1))) &
+            /days
+         s%grain_number = clip((crop%grain_number_slope*s%setting_growth + crop%grain_number_intercept) &
+            *crop%max_grain_number, crop%min_grain_number, crop%max_grain_number)
          if (abs(s%setting_growth) < negligible) s%grain_number = 0
-         if (crop%nitrogen_limits_setting .and. now%general%nitrogen_stress) s%grain_number = s%grain_number*s%nitrogen_index
+         if (crop%nitrogen_limits_setting .and. now%general%nitrogen_stress) then
+            s%grain_number = s%grain_number*s%nitrogen_index
+         end if
       end associate
    end subroutine set_grain_number
 
@@ -54,8 +57,10 @@ contains
       integer :: interruptions
 
       interruptions = 0
-      if (crop%filling_temperature_limits) interruptions = count([air%previous_crop_tmin <= crop%filling_min_temperature, &
-         air%previous_crop_tmax >= crop%filling_max_temperature])
+      if (crop%filling_temperature_limits) then
+         interruptions = count([air%previous_crop_tmin <= crop%filling_min_temperature, &
+            air%previous_crop_tmax >= crop%filling_max_temperature])
+      end if
    end function filling_interruptions
 
    pure subroutine gain_grain(plant, part, now)

@@ -46,7 +46,9 @@ contains
          if (plant%management%picked .and. day == d%on(harvest) .and. crop%species /= species_forage) then
             call remove_picked_fruit(plant, part)
          end if
-         if (plant%management%mown) plant%forage%regrowth_biomass = s%biomass - plant%forage%table(plant%forage%cut_number - 1)%biomass
+         if (plant%management%mown) then
+            plant%forage%regrowth_biomass = s%biomass - plant%forage%table(plant%forage%cut_number - 1)%biomass
+         end if
       end associate
    end subroutine grow_shoots
 
@@ -57,7 +59,8 @@ contains
       integer, intent(in) :: day
 
       associate (crop => plant%crop, s => plant%shoots(part), ledger => plant%ledger)
-         if (.not. crop%perennial .and. day >= plant%development%on(sowing) .and. crop%planted .and. .not. crop%germinates) then
+         if (.not. crop%perennial .and. day >= plant%development%on(sowing) .and. crop%planted &
+            .and. .not. crop%germinates) then
             s%biomass = crop%plantlet_biomass
             s%nitrogen = 10*crop%critical_nitrogen*crop%plantlet_biomass
             ledger%planted = ledger%planted + (s%nitrogen - s%previous_nitrogen)
@@ -101,7 +104,8 @@ contains
       type(conditions), intent(in) :: now
       real(wp), intent(in) :: radiation, understorey_height
 
-      associate (crop => plant%crop, s => plant%shoots(part), c => plant%canopy, usable => now%general%par_fraction*radiation)
+      associate (crop => plant%crop, s => plant%shoots(part), c => plant%canopy, usable => now%general%par_fraction &
+         *radiation)
          s%green_area = s%previous_leaf_area + s%ear_area
          if (crop%row_geometry) then
             call intercept_in_rows(plant, part, now, radiation, understorey_height)
@@ -113,7 +117,8 @@ contains
             call grow_taller(plant, part, now%day)
          end if
          s%intercepted_fraction = ratio(s%intercepted_radiation, usable)
-         c%total_intercepted_radiation = c%total_intercepted_radiation + plant%ground_share(part)*s%intercepted_radiation
+         c%total_intercepted_radiation = c%total_intercepted_radiation + plant%ground_share(part) &
+            *s%intercepted_radiation
          c%total_crop_radiation = c%total_crop_radiation + plant%ground_share(part)*radiation
       end associate
    end subroutine intercept

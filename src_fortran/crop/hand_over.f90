@@ -43,7 +43,8 @@ contains
          initial%initial_grain = old%grain
          initial%initial_reserve = old%temporary_reserve
          initial%initial_shoot_biomass = old%biomass
-         initial%initial_shoot_nitrogen = merge(last%outcome%pruning_nitrogen, old%nitrogen, last%hands_on_pruned_nitrogen)
+         initial%initial_shoot_nitrogen = merge(last%outcome%pruning_nitrogen, &
+            old%nitrogen, last%hands_on_pruned_nitrogen)
          initial%initial_perennial_biomass = old%perennial_biomass
          initial%initial_perennial_nitrogen = old%perennial_nitrogen
          plant%constants%reserve_nitrogen = old%perennial_nitrogen

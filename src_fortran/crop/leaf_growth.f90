@@ -66,7 +66,9 @@ contains
          s%leaf_growth = max(0.0_wp, s%leaf_area - s%previous_leaf_area)
          s%dead_leaf_area = s%previous_dead_leaf_area + max(0.0_wp, s%previous_leaf_area - s%leaf_area)
          plant%canopy%current_stem_leaf_ratio = crop%stem_leaf_ratio
-         if (crop%indeterminate) s%leaf_sink = 1e4_wp*s%leaf_growth*(1 + crop%stem_leaf_ratio)/crop%min_specific_leaf_area
+         if (crop%indeterminate) then
+            s%leaf_sink = 1e4_wp*s%leaf_growth*(1 + crop%stem_leaf_ratio)/crop%min_specific_leaf_area
+         end if
       end associate
    end subroutine take_forced_area
 
@@ -75,7 +77,8 @@ contains
 
       associate (d => plant%development, c => plant%canopy, phyllochron => plant%crop%phyllochron)
          if (d%on(leaf_peak) /= 0 .or. phyllochron <= 0) return
-         c%leaf_number_sum = single(c%leaf_number_sum + merge(d%crop_units, d%thermal_units, plant%crop%uses_ground_cover))
+         c%leaf_number_sum = single(c%leaf_number_sum &
+            + merge(d%crop_units, d%thermal_units, plant%crop%uses_ground_cover))
          if (c%leaf_number_sum <= phyllochron) return
          c%leaf_number_sum = single(c%leaf_number_sum - phyllochron)
          c%leaf_number = c%leaf_number + 1
@@ -90,7 +93,9 @@ contains
 
       associate (correction => plant%canopy%stage_correction)
          progress = 1
-         if (abs(length + correction) > negligible) progress = (plant%development%leaf_clock + correction)/(length + correction)
+         if (abs(length + correction) > negligible) then
+            progress = (plant%development%leaf_clock + correction)/(length + correction)
+         end if
       end associate
    end function progress
 
@@ -98,7 +103,8 @@ contains
       type(plant_state), intent(in) :: plant
       logical :: ended
 
-      ended = plant%development%on(merge(senescence, leaf_peak, plant%crop%indeterminate .and. .not. plant%crop%leaf_cohorts)) > 0
+      ended = plant%development%on(merge(senescence, leaf_peak, plant%crop%indeterminate &
+         .and. .not. plant%crop%leaf_cohorts)) > 0
    end function leaf_growth_has_ended
 
    !> A logistic of the leaf stage, times temperature, density and stress.
@@ -150,20 +156,24 @@ contains
       real(wp), intent(in) :: potential  !< m2/m2/d
       real(wp) :: wanted
 
-      associate (d => plant%development, crop => plant%crop, s => plant%shoots(part), stems => plant%canopy%current_stem_leaf_ratio)
+      associate (d => plant%development, crop => plant%crop, s => plant%shoots(part), &
+         stems => plant%canopy%current_stem_leaf_ratio)
          stems = crop%stem_leaf_ratio
          if (crop%indeterminate) then
             s%leaf_trophic_index = ramp(s%source_sink_ratio, crop%no_leaf_supply, crop%full_leaf_supply)
             if (crop%perennial_reserves .and. now%day /= d%on(filling)) s%leaf_trophic_index = 1
             wanted = potential*s%leaf_trophic_index
             if (crop%short_days_store) wanted = wanted*d%photoperiod_factor
-            if (crop%short_days_store .and. now%weather%photoperiod < crop%base_photoperiod) stems = stems*d%photoperiod_factor
+            if (crop%short_days_store .and. now%weather%photoperiod < crop%base_photoperiod) then
+               stems = stems*d%photoperiod_factor
+            end if
             s%leaf_growth = wanted
          else
             wanted = potential
             s%leaf_growth = wanted
             if (d%on(juvenile_end) > 0) then
-               s%leaf_growth = min(wanted, (s%previous_growth + s%reserve_draw)*crop%max_specific_leaf_area/(100*(1 + stems)))
+               s%leaf_growth = min(wanted, (s%previous_growth + s%reserve_draw)*crop%max_specific_leaf_area &
+                  /(100*(1 + stems)))
             end if
          end if
          s%leaf_sink = 1e4_wp*wanted*(1 + stems)/crop%min_specific_leaf_area
@@ -211,7 +221,8 @@ contains
       end associate
    end subroutine balance_leaf_area
 
-   !> The cover rises along a logistic of the leaf stage, which runs from 0 to 2 here, and falls linearly after senescence.
+   !> The cover rises along a logistic of the leaf stage, which runs from 0 to 2 here, and falls linearly after
+   !> senescence.
    pure subroutine spread_cover(plant, day)
       type(plant_state), intent(inout) :: plant
       integer, intent(in) :: day

@@ -45,7 +45,8 @@ contains
       type(general_parameters), intent(in) :: general
       real(wp) :: content, maximal_slope
 
-      associate (s => plant%shoots(part), crop => plant%crop, k => plant%constants, biomass => plant%shoots(part)%dilution_biomass)
+      associate (s => plant%shoots(part), crop => plant%crop, k => plant%constants, &
+         biomass => plant%shoots(part)%dilution_biomass)
          biomass = s%biomass
          if (.not. crop%perennial_reserves) biomass = biomass + s%perennial_biomass + s%picked_biomass/100
          s%gross_biomass = merge(biomass, s%gross_biomass + s%growth, plant%ground_share(part) >= 1)
@@ -83,7 +84,8 @@ contains
       shoots%grain_demand_share = 1
       shoots%demanding_growth = shoots%nitrogen_free_growth
       if (shoots%grain_growth <= 0) return
-      shoots%grain_demand_share = 1 - ramp(shoots%nitrogen_index, crop%full_grain_demand_index, crop%no_grain_demand_index)
+      shoots%grain_demand_share = 1 &
+         - ramp(shoots%nitrogen_index, crop%full_grain_demand_index, crop%no_grain_demand_index)
       shoots%demanding_growth = shoots%nitrogen_free_growth - (1 - shoots%grain_demand_share) &
          *merge(shoots%grain_growth, shoots%nitrogen_free_growth, shoots%growth >= shoots%grain_growth)
    end subroutine discount_grain
@@ -114,7 +116,9 @@ contains
             return
          end if
          s%shoot_nitrogen_demand = max(least, for_growth) - s%remobilised_nitrogen
-         if (plant%development%on(leaf_peak) == 0) s%perennial_nitrogen_demand = 450*s%stored_biomass*richness/crop%perennial_cn
+         if (plant%development%on(leaf_peak) == 0) then
+            s%perennial_nitrogen_demand = 450*s%stored_biomass*richness/crop%perennial_cn
+         end if
       end associate
    end subroutine ask_for_nitrogen
 
@@ -158,7 +162,8 @@ contains
          if (s%nitrogen < general%min_crop_nitrogen) s%nitrogen_index = 1
          associate (lack => (1 - s%nitrogen_index)/(1 - crop%min_nitrogen_index))
             s%leaf_nitrogen_index = clip(1 - (1 - crop%leaf_nitrogen_sensitivity)*lack, crop%min_nitrogen_index, 1.0_wp)
-            s%senescence_nitrogen_index = clip(1 - (1 - crop%lifespan_nitrogen_sensitivity)*lack, crop%min_nitrogen_index, 1.0_wp)
+            s%senescence_nitrogen_index = clip(1 - (1 - crop%lifespan_nitrogen_sensitivity)*lack, &
+               crop%min_nitrogen_index, 1.0_wp)
          end associate
       end associate
    end subroutine measure_nitrogen_stress

@@ -27,8 +27,8 @@ contains
             per_water = 1/max(layers%water(z), negligible)
             density = general%optimal_root_density*profile%relative(z)
             transport = (share(sunlit)*profile%uptake(z, sunlit) + share(shaded)*profile%uptake(z, shaded))*per_water &
-               + 7.09_wp*general%nitrate_diffusion*max(0.0_wp, layers%water(z) - layers%wilting(z))*layers%per_available(z) &
-               *sqrt(density)
+               + 7.09_wp*general%nitrate_diffusion*max(0.0_wp, layers%water(z) - layers%wilting(z)) &
+               *layers%per_available(z)*sqrt(density)
             transport = min(mineral, transport*mineral)
             concentration = (1e6_wp/140)*mineral*per_water  ! umol/L
             absorption = 33.6_wp*density*concentration &
@@ -135,7 +135,10 @@ contains
       logical, intent(in) :: compatible
 
       associate (s => plant%shoots(plant%whole), h => plant%harvest, on => plant%development%on, crop => plant%crop)
-         if (on(filling) <= 0 .or. day <= on(filling) .or. .not. is_unharvested(plant, day) .or. abs(s%grain) < negligible) return
+         if (on(filling) <= 0 .or. day <= on(filling) .or. .not. is_unharvested(plant, day) &
+            .or. abs(s%grain) < negligible) then
+            return
+         end if
          plant%shoots(:2)%grain = s%grain
          h%nitrogen_ramp = crop%nitrogen_harvest_index_rate*(day - on(filling) + 1)
          if (on(maturity) /= 0 .and. day /= on(maturity)) return
@@ -161,10 +164,14 @@ contains
 
       associate (s => plant%shoots(part), crop => plant%crop)
          s%vegetative_nitrogen = s%nitrogen - plant%ground_share(part)*plant%harvest%grain_nitrogen_stock
-         if (.not. crop%perennial_reserves .or. plant%development%on(emergence) == 0 .or. s%nitrogen_nutrition_index <= 0) return
+         if (.not. crop%perennial_reserves .or. plant%development%on(emergence) == 0 &
+            .or. s%nitrogen_nutrition_index <= 0) then
+            return
+         end if
          leaves = tissue_carbon*max(s%leaf_gain, 0.0_wp)*s%nitrogen_nutrition_index/crop%dead_leaf_cn
          stems = tissue_carbon*max(s%stem_gain, 0.0_wp)*s%nitrogen_nutrition_index/crop%dead_stem_cn
-         built = min(leaves + stems, s%shoot_supply + s%remobilised_nitrogen, s%vegetative_nitrogen - s%structural_nitrogen)
+         built = min(leaves + stems, s%shoot_supply + s%remobilised_nitrogen, s%vegetative_nitrogen &
+            - s%structural_nitrogen)
          s%leaf_nitrogen = s%leaf_nitrogen + min(leaves, built)
          s%stem_nitrogen = s%stem_nitrogen + max(built - leaves, 0.0_wp)
          s%structural_nitrogen = s%structural_nitrogen + built

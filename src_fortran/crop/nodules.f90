@@ -77,8 +77,8 @@ contains
       bottom = layer_of(plant%crop%nodule_depth)
       front = layer_of(plant%roots%root_depth)
       associate (r => plant%roots, crop => plant%crop, seed => plant%management%sowing_depth)
-         nitrate = ratio(total(layers%nitrate(top:front)), &
-            merge(r%root_depth, total(layers%water(top:front)), general%nitrate_inhibition == nitrate_inhibition_amount))
+         nitrate = ratio(total(layers%nitrate(top:front)), merge(r%root_depth, total(layers%water(top:front)), &
+            general%nitrate_inhibition == nitrate_inhibition_amount))
          r%fixation_nitrate_factor = ramp(nitrate, crop%no_fixation_nitrate, crop%full_fixation_nitrate)
          if (general%nitrate_inhibition == nitrate_inhibition_none) r%fixation_nitrate_factor = 1
          if (crop%nodule_depth <= seed) return
@@ -86,8 +86,10 @@ contains
          weight(bottom) = crop%nodule_depth - bottom
          weight(top) = top + 1 - seed
          weight = weight*(1/(crop%nodule_depth - seed))
-         r%fixation_water_factor = total(merge(weight, 0.0_wp, layers%water(top:bottom) > layers%wilting(top:bottom) + wilted_within))
-         r%fixation_temperature_factor = total(weight*trapezium(layers%temperature(top:bottom), crop%fixation_temperature_1, &
+         r%fixation_water_factor = total(merge(weight, 0.0_wp, layers%water(top:bottom) > layers%wilting(top:bottom) &
+            + wilted_within))
+         r%fixation_temperature_factor = &
+            total(weight*trapezium(layers%temperature(top:bottom), crop%fixation_temperature_1, &
             crop%fixation_temperature_2, crop%fixation_temperature_3, crop%fixation_temperature_4))
          r%fixation_anoxia_factor = 1 - total(weight*layers%anoxia(top:bottom))
       end associate

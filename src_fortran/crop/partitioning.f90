@@ -145,8 +145,10 @@ contains
          s%stem_biomass = s%stem_biomass + s%stem_gain
          s%envelope_biomass = s%envelope_biomass + envelopes
          if (.not. c%autumn_frost) s%temporary_reserve = s%temporary_reserve + rest - envelopes
-         if (now%day == plant%development%on(emergence) .and. .not. plant%development%established .and. crop%emergence_lai > 0 &
-            .and. plant%forage%frost_stubble <= 0 .and. c%leaf_frost_index > 0) call unfold_first_leaves(plant, part, leaves)
+         if (now%day == plant%development%on(emergence) .and. .not. plant%development%established &
+            .and. crop%emergence_lai > 0 .and. plant%forage%frost_stubble <= 0 .and. c%leaf_frost_index > 0) then
+            call unfold_first_leaves(plant, part, leaves)
+         end if
          s%height = canopy_height(crop, s%leaf_area + s%dead_leaf_area)
       end associate
    end subroutine add_increments

@@ -134,7 +134,8 @@ contains
       real(wp), value :: density
       real(wp), intent(out) :: factor
 
-      associate (cached_density => plant%canopy%competition_cache(1), cached_factor => plant%canopy%competition_cache(2))
+      associate (cached_density => plant%canopy%competition_cache(1), &
+         cached_factor => plant%canopy%competition_cache(2))
          if (abs(density - cached_density) > 0) then
             cached_density = density
             cached_factor = 0

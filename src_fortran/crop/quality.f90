@@ -18,7 +18,8 @@ contains
 
       associate (s => plant%shoots(part), crop => plant%crop, percent => plant%harvest%grain_nitrogen_percent)
          if (plant%development%on(filling) > 0 .and. is_unharvested(plant, now%day)) then
-            dried = crop%drying_rate + crop%warm_drying_rate*(now%air%previous_crop_temperature - now%air%previous_tmean)
+            dried = crop%drying_rate + crop%warm_drying_rate &
+               *(now%air%previous_crop_temperature - now%air%previous_tmean)
             if (crop%indeterminate) then
                call dry_fruits(plant, part, now%day, dried)
             else
@@ -77,9 +78,9 @@ contains
       real(wp) :: per_dry(plant%crop%fruit_classes), age(plant%crop%fruit_classes), water
       integer :: i
 
-      associate (s => plant%shoots(part), crop => plant%crop, ripe => plant%crop%fruit_classes, on => plant%development%on, &
-         first => plant%constants%first_drying_class, green => plant%crop%green_fruit_water, &
-         mass => plant%shoots(part)%class_fruit_biomass)
+      associate (s => plant%shoots(part), crop => plant%crop, ripe => plant%crop%fruit_classes, &
+         on => plant%development%on, first => plant%constants%first_drying_class, &
+         green => plant%crop%green_fruit_water, mass => plant%shoots(part)%class_fruit_biomass)
          if (day == on(filling)) then
             s%class_drying = 0
             s%ripe_fruit_water = 0
@@ -93,8 +94,8 @@ contains
          if (green > 0 .and. any(s%class_drying(2:ripe - 1) >= green)) plant%failure = failed_fruit_water
          per_dry = fresh(green - s%class_drying(:ripe), green - s%class_drying(:ripe))  ! Water per unit of dry mass
          if (s%class_fruits(ripe) > 0) then
-            s%ripe_fruit_water = merge(s%ripe_fruit_water + s%ripened_biomass*per_dry(ripe - 1), mass(ripe)*per_dry(ripe), &
-               s%classes_move > 0)
+            s%ripe_fruit_water = merge(s%ripe_fruit_water + s%ripened_biomass*per_dry(ripe - 1), &
+               mass(ripe)*per_dry(ripe), s%classes_move > 0)
          end if
          water = merge(green, mass(1)*fresh(green, green), abs(mass(1)) < negligible) &
             + sum(mass(2:ripe - 1)*per_dry(2:ripe - 1)) + s%ripe_fruit_water

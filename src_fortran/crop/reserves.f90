@@ -19,7 +19,9 @@ contains
       real(wp) :: supply_ratio
 
       supply_ratio = 1
-      if (shoots%leaf_sink + shoots%fruit_sink > 0) supply_ratio = min(1.0_wp, 100*supply/(shoots%leaf_sink + shoots%fruit_sink))
+      if (shoots%leaf_sink + shoots%fruit_sink > 0) then
+         supply_ratio = min(1.0_wp, 100*supply/(shoots%leaf_sink + shoots%fruit_sink))
+      end if
    end function supply_ratio
 
    !> What a pool gives towards the sinks that `supply` leaves unmet, t/ha.
@@ -56,7 +58,9 @@ contains
                s%remobilised_biomass = drawn
                s%temporary_reserve = s%temporary_reserve - drawn
                s%drawn_nitrogen = s%drawn_nitrogen + s%shoot_nitrogen_demand
-               if (s%drawn_nitrogen <= plant%constants%reserve_nitrogen) s%remobilised_nitrogen = s%shoot_nitrogen_demand
+               if (s%drawn_nitrogen <= plant%constants%reserve_nitrogen) then
+                  s%remobilised_nitrogen = s%shoot_nitrogen_demand
+               end if
             end if
          end if
          s%drawn_reserve = s%drawn_reserve + s%remobilised_biomass + s%reserve_draw
@@ -76,7 +80,8 @@ contains
       real(wp) :: drawn
 
       associate (crop => plant%crop, s => plant%shoots(part), on => plant%development%on, c => plant%canopy)
-         if (s%leaf_area > 0 .and. .not. (crop%photoperiodic .and. now%weather%photoperiod < crop%base_photoperiod)) then
+         if (s%leaf_area > 0 &
+            .and. .not. (crop%photoperiodic .and. now%weather%photoperiod < crop%base_photoperiod)) then
             call kill_perennial_organs(plant, part, crop%perennial_death_rate)
          end if
          s%growth = assimilated
@@ -94,7 +99,8 @@ contains
          s%temporary_reserve = s%temporary_reserve - s%reserve_draw
          if (on(leaf_peak) == 0) then
             c%peak_nutrition_index = s%nitrogen_nutrition_index
-         else if (now%weather%tmin < crop%adult_frost_10 .and. now%weather%photoperiod < now%air%previous_photoperiod) then
+         else if (now%weather%tmin < crop%adult_frost_10 &
+            .and. now%weather%photoperiod < now%air%previous_photoperiod) then
             c%autumn_frost = .true.
          end if
       end associate

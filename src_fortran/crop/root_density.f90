@@ -107,7 +107,8 @@ contains
          end if
          if (crop%roots_follow_nitrogen) then
             richness = crop%poor_layer_root_growth + (1 - crop%poor_layer_root_growth) &
-               *ramp(layers%nitrate(first:bottom) + layers%ammonium(first:bottom), crop%poor_layer_nitrogen, crop%rich_layer_nitrogen)
+               *ramp(layers%nitrate(first:bottom) + layers%ammonium(first:bottom), &
+               crop%poor_layer_nitrogen, crop%rich_layer_nitrogen)
             ease(first:bottom) = ease(first:bottom)*richness
             r%root_nitrogen_factor = total(richness)/span
          end if
@@ -121,7 +122,8 @@ contains
       end associate
    end subroutine measure_ease
 
-   !> The day's new length, cm/cm2: a logistic of root age, or a share of shoot growth. It takes nothing from the shoots.
+   !> The day's new length, cm/cm2: a logistic of root age, or a share of shoot growth. It takes nothing from the
+   !> shoots.
    pure subroutine produce_length(plant, now, stopped, front)
       type(plant_state), intent(inout) :: plant
       type(conditions), intent(in) :: now
@@ -136,7 +138,9 @@ contains
          length = 0
          if (stopped) return
          r%root_stage = 1
-         if (on(emergence) > 0) r%root_stage = 1 + 2*ramp(r%development_sum, 0.0_wp, crop%juvenile_time + crop%leaf_growth_time)
+         if (on(emergence) > 0) then
+            r%root_stage = 1 + 2*ramp(r%development_sum, 0.0_wp, crop%juvenile_time + crop%leaf_growth_time)
+         end if
          crowding = 1
          if (s%previous_leaf_area >= crop%competition_lai) call competition(plant, density, crowding)
          r%root_competition = crowding
@@ -150,7 +154,8 @@ contains
          from_seed = 0
          if (crop%exponential_roots .and. .not. plant%development%established) then
             associate (days => on(emergence) - on(germination) + 1)
-               from_seed = 1e-4_wp*crop%specific_root_length*crop%max_grain_mass*density*crop%seed_root_allocation/(2*days - 1)
+               from_seed = 1e-4_wp*crop%specific_root_length*crop%max_grain_mass*density*crop%seed_root_allocation &
+                  /(2*days - 1)
                if (now%day == on(emergence)) length = length + days*from_seed
                if (now%day > on(emergence) .and. now%day < on(emergence) + days) length = length + from_seed
             end associate
@@ -163,7 +168,8 @@ contains
       type(plant_state), intent(inout) :: plant
       integer, intent(in) :: day
 
-      associate (r => plant%roots, emerged => plant%development%on(emergence), reserves => plant%crop%perennial_reserves)
+      associate (r => plant%roots, emerged => plant%development%on(emergence), &
+         reserves => plant%crop%perennial_reserves)
          if (emerged > 0 .or. .not. reserves) then
             r%development_sum = r%development_sum + r%root_units
             r%life_sum = r%life_sum + r%root_units
@@ -181,13 +187,16 @@ contains
       associate (crop => plant%crop, s => plant%shoots(plant%whole), length => plant%roots%root_length_growth, &
          age => plant%roots%root_stage - 1)
          if (crop%root_trophic_link == root_trophic_link_continuous) then
-            share = crop%late_root_share + (crop%early_root_share - crop%late_root_share)*exp(-crop%root_share_decay*age)
+            share = crop%late_root_share + (crop%early_root_share - crop%late_root_share) &
+               *exp(-crop%root_share_decay*age)
          else
-            share = crop%late_root_ceiling + (crop%early_root_ceiling - crop%late_root_ceiling)*exp(-crop%root_ceiling_decay*age)
+            share = crop%late_root_ceiling + (crop%early_root_ceiling - crop%late_root_ceiling) &
+               *exp(-crop%root_ceiling_decay*age)
          end if
          affordable = 0.01_wp*crop%specific_root_length*ratio(share, 1 - share) &
             *(s%growth - merge(s%remobilised_biomass, 0.0_wp, crop%perennial_reserves))
-         if (.not. crop%exponential_roots .and. (plant%development%on(emergence) > 0 .or. .not. crop%perennial_reserves)) then
+         if (.not. crop%exponential_roots &
+            .and. (plant%development%on(emergence) > 0 .or. .not. crop%perennial_reserves)) then
             front = min(front, affordable)
          end if
          length = min(length, affordable)
@@ -247,12 +256,13 @@ contains
       real(wp) :: died
       integer :: class, cohort, oldest, youngest
 
-      associate (r => plant%roots, length => plant%root_layers%length, dying => plant%root_layers%dying, top => zone%top, &
-         last => zone%last, fine_share => plant%crop%fine_root_share)
+      associate (r => plant%roots, length => plant%root_layers%length, dying => plant%root_layers%dying, &
+         top => zone%top, last => zone%last, fine_share => plant%crop%fine_root_share)
          born(:, coarse) = real(added(top:last), sp)
          if (r%first_class == fine) then  ! A layer short of fine roots makes nothing else
             born(:, fine) = born(:, coarse)*merge(1.0_sp, real(fine_share, sp), &
-               length(top:last, fine) < real(fine_share - 1e-6_wp, sp)*(length(top:last, fine) + length(top:last, coarse)))
+               length(top:last, fine) < real(fine_share - 1e-6_wp, sp) &
+               *(length(top:last, fine) + length(top:last, coarse)))
             born(:, coarse) = born(:, coarse) - born(:, fine)
          end if
          do class = r%first_class, coarse
@@ -293,10 +303,13 @@ contains
       integer, intent(in) :: class, today
       real(wp) :: lifespan, limit
 
-      associate (r => plant%roots, f => plant%forage, elapsed => plant%root_layers%elapsed, last => plant%roots%last_dead(class))
+      associate (r => plant%roots, f => plant%forage, elapsed => plant%root_layers%elapsed, &
+         last => plant%roots%last_dead(class))
          lifespan = r%lifespan(class)
-         if (f%just_cut .and. .not. plant%crop%roots_survive_cuts) lifespan = lifespan &
-            *(1 - exp(-plant%crop%root_cut_tolerance*ratio(f%table(f%cut_number)%biomass, plant%shoots(plant%whole)%biomass)))
+         if (f%just_cut .and. .not. plant%crop%roots_survive_cuts) then
+            lifespan = lifespan*(1 - exp(-plant%crop%root_cut_tolerance*ratio(f%table(f%cut_number)%biomass, &
+               plant%shoots(plant%whole)%biomass)))
+         end if
          if (r%life_sum > lifespan) r%ageing(class) = .true.
          limit = elapsed(today - 1) - lifespan + 1e-9_wp
          if (.not. r%ageing(class) .or. today == 1 .or. elapsed(0) > limit) return
@@ -319,9 +332,11 @@ contains
       integer :: class, z
 
       associate (r => plant%roots, profile => plant%root_layers, top => zone%top, last => zone%last, crop => plant%crop)
-         profile%relative(top:last) = min(1.0_wp, &
-            real(profile%length(top:last, fine) + profile%length(top:last, coarse), wp)*(1/general%optimal_root_density))
-         if (zone%bottom > last) profile%relative(last + 1) = profile%active_roots(last + 1)/general%optimal_root_density
+         profile%relative(top:last) = min(1.0_wp, real(profile%length(top:last, fine) &
+            + profile%length(top:last, coarse), wp)*(1/general%optimal_root_density))
+         if (zone%bottom > last) then
+            profile%relative(last + 1) = profile%active_roots(last + 1)/general%optimal_root_density
+         end if
          call set_moisture_factors(layers, general, top, 0.0_wp, moisture)
          call sum_active_roots(plant, layers, general, top, moisture)
          lengths = 0

@@ -33,7 +33,8 @@ contains
       type(conditions), intent(in) :: now
 
       associate (r => plant%roots, d => plant%development, crop => plant%crop, day => now%day)
-         if (.not. d%established .and. day < d%destruction .and. (d%on(germination) == 0 .or. day == d%on(germination))) then
+         if (.not. d%established .and. day < d%destruction &
+            .and. (d%on(germination) == 0 .or. day == d%on(germination))) then
             r%root_depth = merge(plant%management%sowing_depth, 0.0_wp, day >= d%on(sowing))
             if (r%root_depth > 0 .and. crop%planted .and. (crop%germinates .or. d%on(germination) > 0)) then
                r%root_depth = min(obstacle, r%root_depth + crop%plantlet_root_depth)
@@ -42,7 +43,9 @@ contains
          end if
          if (d%on(germination) > 0 .and. r%root_depth > 0) then
             call measure_root_warmth(plant, layers, now)
-            if (root_stop_day(plant) == 0 .or. day == root_stop_day(plant)) call descend(plant, layers, obstacle, now%general)
+            if (root_stop_day(plant) == 0 .or. day == root_stop_day(plant)) then
+               call descend(plant, layers, obstacle, now%general)
+            end if
          end if
          if (is_cut_down(plant, day)) then
             r%free_depth = 0
@@ -74,10 +77,11 @@ contains
          if (crop%tiller_dynamics) then
             if (plant%forage%just_cut) r%root_descent = 0
             if (temperature > plateau .and. crop%heat_stop_temperature < 100) then
-               r%root_units = thermal_units(temperature, crop%leaf_base_temperature, plateau, crop%heat_stop_temperature)
+               r%root_units = thermal_units(temperature, crop%leaf_base_temperature, &
+                  plateau, crop%heat_stop_temperature)
             end if
-            plant%canopy%leaf_thermal_time = thermal_units(now%air%previous_crop_temperature, crop%leaf_base_temperature, &
-               plateau, crop%heat_stop_temperature)
+            plant%canopy%leaf_thermal_time = thermal_units(now%air%previous_crop_temperature, &
+               crop%leaf_base_temperature, plateau, crop%heat_stop_temperature)
          end if
          if (crop%roots_follow_soil_temperature .and. crop%perennial .and. crop%perennial_reserves &
             .and. plant%shoots(plant%whole)%leaf_area <= 0) r%root_units = 0
@@ -96,9 +100,11 @@ contains
          front = max(1, layer_of(r%root_depth) + [-1, 0, 1])
          water = sum(layers%water(front))
          wilting = sum(layers%wilting(front))
-         r%root_moisture_factor = linear_moisture_factor(water, wilting, sum(layers%capacity(front)), crop%dry_soil_tolerance)
+         r%root_moisture_factor = linear_moisture_factor(water, wilting, &
+            sum(layers%capacity(front)), crop%dry_soil_tolerance)
          if (on(emergence) > 0 .and. general%root_moisture_response /= root_moisture_response_linear) then
-            if (general%root_moisture_response == root_moisture_response_none .or. water >= wilting - 3*wilting_tolerance) then
+            if (general%root_moisture_response == root_moisture_response_none .or. water >= wilting &
+               - 3*wilting_tolerance) then
                r%root_moisture_factor = 1
             end if
          end if
@@ -152,7 +158,8 @@ contains
             end do
          end if
       case (root_moisture_response_linear)
-         factors = linear_moisture_factor(layers%water(top:bottom), layers%wilting(top:bottom), layers%capacity(top:bottom), tolerance)
+         factors = linear_moisture_factor(layers%water(top:bottom), layers%wilting(top:bottom), &
+            layers%capacity(top:bottom), tolerance)
       case default
          factors = 1
       end select

@@ -35,8 +35,8 @@ contains
          plant%root_layers%active_roots(front + 1) = 0
          r%root_moisture_factor = total(moisture)/(layer_of(r%deepest_root_depth) + 1)
          ! STICS adds each day's length to the last, so these two are sums over days.
-         r%coarse_root_length = r%coarse_root_length &
-            + r%active_root_length*merge(crop%max_root_density/general%optimal_root_density, 1.0_wp, crop%two_root_classes)
+         r%coarse_root_length = r%coarse_root_length + r%active_root_length &
+            *merge(crop%max_root_density/general%optimal_root_density, 1.0_wp, crop%two_root_classes)
          r%root_length = r%coarse_root_length
          r%root_biomass = 0
       end associate

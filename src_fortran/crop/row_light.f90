@@ -12,11 +12,14 @@ module pycrop_row_light
 
    ! One side of a standard overcast sky; the azimuth counts from the direction of the rows.
    real(wp), parameter :: sector_elevation(sectors) = degree*[spread(9.23_wp, 1, 5), spread(10.81_wp, 1, 2), &
-      spread(26.57_wp, 1, 3), spread(31.08_wp, 1, 5), spread(47.41_wp, 1, 3), spread(52.62_wp, 1, 2), spread(69.16_wp, 1, 3)]
+      spread(26.57_wp, 1, 3), spread(31.08_wp, 1, 5), spread(47.41_wp, 1, 3), spread(52.62_wp, 1, 2), &
+      spread(69.16_wp, 1, 3)]
    real(wp), parameter :: sector_weight(sectors) = [spread(0.0043_wp, 1, 5), spread(0.0055_wp, 1, 2), &
-      spread(0.0140_wp, 1, 3), spread(0.0197_wp, 1, 5), spread(0.0336_wp, 1, 3), spread(0.0399_wp, 1, 2), spread(0.0495_wp, 1, 3)]
-   real(wp), parameter :: sector_azimuth(sectors) = degree*[real(wp) :: 12.23_wp, 59.77_wp, 84.23_wp, 131.77_wp, 156.23_wp, &
-      36, 108, 0, 72, 144, 23.27_wp, 48.73_wp, 95.27_wp, 120.73_wp, 167.27_wp, 0, 72, 144, 36, 108, 0, 72, 144]
+      spread(0.0140_wp, 1, 3), spread(0.0197_wp, 1, 5), spread(0.0336_wp, 1, 3), spread(0.0399_wp, 1, 2), &
+      spread(0.0495_wp, 1, 3)]
+   real(wp), parameter :: sector_azimuth(sectors) = degree*[real(wp) :: 12.23_wp, 59.77_wp, 84.23_wp, 131.77_wp, &
+      156.23_wp, 36, 108, 0, 72, 144, 23.27_wp, 48.73_wp, 95.27_wp, 120.73_wp, 167.27_wp, 0, 72, 144, 36, 108, 0, 72, &
+      144]
    !> A sector shows above any horizon whose tangent is below this.
    real(wp), parameter :: sector_limit(sectors) = tan(sector_elevation)/max(sin(sector_azimuth), 1e-30_wp)
    real(wp), parameter :: hour_step = 10*degree/3
@@ -43,14 +46,16 @@ contains
       real(wp), intent(in) :: understorey_height  !< m
       real(wp) :: fraction
 
-      associate (s => plant%shoots(part), c => plant%canopy, area => plant%shoots(part)%leaf_area + plant%shoots(part)%ear_area)
+      associate (s => plant%shoots(part), c => plant%canopy, area => plant%shoots(part)%leaf_area &
+         + plant%shoots(part)%ear_area)
          s%intercepted_radiation = 0
          if (area <= 0) return
          call shape_rows(plant, part)
          c%diffuse_fraction = diffuse_fraction(ratio(radiation, now%weather%extraterrestrial))
          call transmit(section_of(plant, part, understorey_height), path_of(now, plant%management%row_orientation), &
             exp(-plant%crop%row_extinction*area), c)
-         c%shaded_ground = merge(min(c%row_width/plant%management%row_spacing, 1.0_wp), 0.0_wp, abs(c%shaded_transmission) > 0)
+         c%shaded_ground = merge(min(c%row_width/plant%management%row_spacing, 1.0_wp), 0.0_wp, &
+            abs(c%shaded_transmission) > 0)
          if (c%shaded_ground >= 1) c%shaded_ground = 0.999_wp
          fraction = max(0.0_wp, 1 - c%shaded_transmission*c%shaded_ground - c%sunlit_transmission*(1 - c%shaded_ground))
          s%intercepted_radiation = now%general%par_fraction*radiation*fraction
@@ -70,7 +75,8 @@ contains
       integer, intent(in) :: part
       real(wp) :: section, density, height
 
-      associate (s => plant%shoots(part), c => plant%canopy, crop => plant%crop, m => plant%management, d => plant%development)
+      associate (s => plant%shoots(part), c => plant%canopy, crop => plant%crop, m => plant%management, &
+         d => plant%development)
          density = crop%leaf_density_slope*(s%leaf_area + s%dead_leaf_area + s%ear_area + c%removed_leaf_area)
          if (crop%leaf_density_slope <= 0) density = density + crop%min_leaf_density + crop%max_leaf_density
          c%leaf_density = clip(density, crop%min_leaf_density, crop%max_leaf_density)
@@ -90,7 +96,8 @@ contains
          end if
          s%height = min(s%height, crop%max_height)
          c%shape_ratio = sign(1.0_wp, c%shape_ratio)*(s%height - crop%base_height)/c%row_width
-         if (m%trellis .and. s%height >= crop%max_height .and. c%row_width >= m%trellis_width .and. abs(c%shape_ratio) > 0) then
+         if (m%trellis .and. s%height >= crop%max_height .and. c%row_width >= m%trellis_width &
+            .and. abs(c%shape_ratio) > 0) then
             c%leaf_density = section/(c%row_width**2*c%shape_ratio)
          end if
       end associate
@@ -136,12 +143,14 @@ contains
 
       sin_latitude = sin(now%site%latitude*degree)
       cos_latitude = cos(now%site%latitude*degree)
-      associate (sin_sun => sin_declination(now%weather%day_of_year), cos_sun => cos_declination(now%weather%day_of_year))
+      associate (sin_sun => sin_declination(now%weather%day_of_year), &
+         cos_sun => cos_declination(now%weather%day_of_year))
          do k = 1, hours
             angle = (k - 28)*hour_step
             sin_elevation = min(1.0_wp, sin_latitude*sin_sun + cos_latitude*cos_sun*cos(angle))
             cos_elevation = max(negligible, sqrt(1 - sin_elevation**2))
-            azimuth = acos(clip((sin_latitude*cos_sun*cos(angle) - cos_latitude*sin_sun)/cos_elevation, -1.0_wp, 1.0_wp))
+            azimuth = acos(clip((sin_latitude*cos_sun*cos(angle) - cos_latitude*sin_sun)/cos_elevation, -1.0_wp, &
+               1.0_wp))
             azimuth = merge(0.0_wp, sign(azimuth, angle), k == 28)
             path%elevation(k) = asin(max(0.0_wp, sin_elevation))
             path%rise(k) = max(0.0_wp, sin_elevation)/cos_elevation

@@ -29,7 +29,8 @@ contains
          cohorts%area(now%day) = s%leaf_growth
          if (d%on(emergence) == 0) then
             cohorts%last_dead = now%day
-         else if (s%leaf_area <= 0 .and. merge(s%green_leaf_biomass, s%yellow_leaf_biomass, crop%perennial_reserves) <= 0) then
+         else if (s%leaf_area <= 0 &
+            .and. merge(s%green_leaf_biomass, s%yellow_leaf_biomass, crop%perennial_reserves) <= 0) then
             s%leaf_death = 0
             s%dying_leaf_biomass = 0
          else
@@ -92,8 +93,8 @@ contains
       associate (crop => plant%crop, s => plant%shoots(part), cohorts => plant%cohorts(part), day => now%day, &
          on => plant%development%on)
          early = crop%early_lifespan_ratio*crop%leaf_lifespan
-         cohorts%natural_lifespan(day) = early &
-            + (crop%leaf_lifespan - early)*max(0.0_wp, plant%canopy%leaf_stage - crop%leaf_inflexion)/(3 - crop%leaf_inflexion)
+         cohorts%natural_lifespan(day) = early + (crop%leaf_lifespan - early) &
+            *max(0.0_wp, plant%canopy%leaf_stage - crop%leaf_inflexion)/(3 - crop%leaf_inflexion)
          cohorts%lifespan(day) = cohorts%natural_lifespan(day)
          stress = plant%canopy%leaf_frost_index
          if (crop%leaf_cohorts) then
@@ -106,8 +107,10 @@ contains
             cohorts%lifespan(young:day) = cohorts%lifespan(young:day) &
                + crop%leaf_lifespan*min(crop%max_lifespan_gain, s%nitrogen_nutrition_index - 1)
          end if
-         if (crop%short_day_senescence .and. on(leaf_peak) > 0 .and. now%weather%photoperiod < crop%senescence_photoperiod) then
-            shortening = exp(max(-200.0_wp, crop%short_day_exponent*min(0.0_wp, s%growth - crop%short_day_growth_limit)))
+         if (crop%short_day_senescence .and. on(leaf_peak) > 0 &
+            .and. now%weather%photoperiod < crop%senescence_photoperiod) then
+            shortening = exp(max(-200.0_wp, &
+               crop%short_day_exponent*min(0.0_wp, s%growth - crop%short_day_growth_limit)))
             if (shortening <= crop%short_day_factor_floor) shortening = 0
             cohorts%short_day_factor = min(cohorts%short_day_factor, shortening)
             cohorts%lifespan(first:day) = cohorts%short_day_factor*cohorts%lifespan(first:day)
@@ -155,7 +158,8 @@ contains
       integer, intent(in) :: part
       real(wp) :: mass
 
-      associate (s => plant%shoots(part), cohorts => plant%cohorts(part), k => plant%cohorts(part)%last_dead, crop => plant%crop)
+      associate (s => plant%shoots(part), cohorts => plant%cohorts(part), k => plant%cohorts(part)%last_dead, &
+         crop => plant%crop)
          mass = cohorts%growth(k)*cohorts%leaf_share(k)
          if (crop%leaf_cohorts) s%leaf_death = s%leaf_death + cohorts%area(k)
          s%dying_leaf_biomass = s%dying_leaf_biomass + crop%dead_leaf_share*mass
@@ -199,7 +203,8 @@ contains
       integer, intent(in) :: part
       real(wp) :: fall, nitrogen
 
-      associate (s => plant%shoots(part), crop => plant%crop, f => plant%forage, frozen => plant%canopy%leaf_frost_index <= 0)
+      associate (s => plant%shoots(part), crop => plant%crop, f => plant%forage, &
+         frozen => plant%canopy%leaf_frost_index <= 0)
          fall = 0
          if (crop%dicotyledon) then
             fall = crop%abscission*s%dying_leaf_biomass

@@ -132,13 +132,16 @@ contains
       logical :: ripe
 
       associate (d => plant%development, crop => plant%crop)
-         if (d%on(flowering) == 0) call reach(plant, day, flowering, flowering, d%fruit_clock >= single(d%time_to_flowering))
+         if (d%on(flowering) == 0) then
+            call reach(plant, day, flowering, flowering, d%fruit_clock >= single(d%time_to_flowering))
+         end if
          if (d%on(filling) == 0) then
             call reach(plant, day, filling, flowering, d%fruit_clock >= single(crop%time_to_filling))
             if (d%on(filling) > 0) d%fruit_clock = 0
          end if
          if (crop%indeterminate .and. d%on(setting_end) == 0) then
-            call reach(plant, day, setting_end, filling, d%on(filling) > 0 .and. d%fruit_clock >= single(crop%setting_time))
+            call reach(plant, day, setting_end, filling, d%on(filling) > 0 &
+               .and. d%fruit_clock >= single(crop%setting_time))
          end if
          if (d%on(maturity) /= 0) return
          if (.not. crop%indeterminate) then
@@ -157,7 +160,8 @@ contains
       type(development_state), intent(in) :: development
       logical :: is_heading
 
-      is_heading = development%on(juvenile_end) > 0 .and. (development%on(filling) == 0 .or. development%on(flowering) == 0)
+      is_heading = development%on(juvenile_end) > 0 &
+         .and. (development%on(filling) == 0 .or. development%on(flowering) == 0)
    end function is_heading
 
    !> The rules read yesterday's quality.
@@ -172,8 +176,8 @@ contains
          drying_begun = d%on(maturity) > 0 .or. abs(s%harvest_water - plant%crop%green_fruit_water) >= negligible
          select case (m%harvest_rule)
          case (harvest_rule_water)
-            ready = drying_begun .and. merge(s%harvest_water <= m%max_harvest_water, s%harvest_water >= m%min_harvest_water, &
-               m%harvest_when_dry)
+            ready = drying_begun .and. merge(s%harvest_water <= m%max_harvest_water, &
+               s%harvest_water >= m%min_harvest_water, m%harvest_when_dry)
          case (harvest_rule_sugar)
             ready = drying_begun .and. s%sugar_content >= m%harvest_sugar
          case (harvest_rule_nitrogen)
@@ -216,7 +220,8 @@ contains
       type(conditions), intent(in) :: now
       logical :: outlives_season
 
-      outlives_season = now%linked .and. (plant%crop%species == species_forage .or. (plant%crop%perennial .and. now%two_years))
+      outlives_season = now%linked &
+         .and. (plant%crop%species == species_forage .or. (plant%crop%perennial .and. now%two_years))
    end function outlives_season
 
    !> On the last day for harvest, every stage not yet reached is declared so.

@@ -14,7 +14,8 @@ contains
       type(microclimate), intent(in) :: air
       real(wp) :: supply, demand, least_growth
 
-      associate (crop => plant%crop, s => plant%shoots(plant%whole), f => plant%forage, density => plant%canopy%plant_density)
+      associate (crop => plant%crop, s => plant%shoots(plant%whole), f => plant%forage, &
+         density => plant%canopy%plant_density)
          supply = merge(s%transpiration, air%evapotranspiration, crop%tillers_follow_transpiration)
          demand = merge(s%max_transpiration, air%max_evapotranspiration, crop%tillers_follow_transpiration)
          if (demand <= 0) return

@@ -100,7 +100,8 @@ contains
          s%stem_biomass = 0
          plant%forage%yellow_regrowth = 0
          plant%forage%yellow_stubble = 0
-         plant%harvest%pruning_nitrogen = max(0.0_wp, s%previous_nitrogen - plant%harvest%grain_nitrogen_stock - 5*s%pruned_wood)
+         plant%harvest%pruning_nitrogen = max(0.0_wp, s%previous_nitrogen - plant%harvest%grain_nitrogen_stock &
+            - 5*s%pruned_wood)
          if (plant%crop%species == species_vine) return
          s%biomass = 0
          call empty_shoot_pools(s)

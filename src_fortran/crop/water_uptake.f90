@@ -61,8 +61,11 @@ contains
          potential_direct = min(c%crop_evapotranspiration, below + c%wet_leaf_evaporation)
          if (potential_direct < tiny(1.0_sp)*real(epsilon(1.0_sp), wp)) potential_direct = 0
          s%max_transpiration = c%crop_evapotranspiration
-         if (potential_direct > 0) s%max_transpiration = max(0.0_wp, (c%crop_evapotranspiration - potential_direct) &
-            *(now%general%dry_soil_advection + (1 - now%general%dry_soil_advection)*now%air%direct_evaporation/potential_direct))
+         if (potential_direct > 0) then
+            s%max_transpiration = max(0.0_wp, (c%crop_evapotranspiration - potential_direct) &
+               *(now%general%dry_soil_advection + (1 - now%general%dry_soil_advection)*now%air%direct_evaporation &
+               /potential_direct))
+         end if
          if (s%leaf_area <= 0 .and. c%ground_cover < negligible) s%max_transpiration = 0
       end associate
    end subroutine demand_water
@@ -73,9 +76,9 @@ contains
       integer, intent(in) :: day
       logical :: is_idle
 
-      is_idle = (plant%shoots(part)%leaf_area <= 0 .and. plant%canopy%ground_cover < negligible) .or. is_cut_down(plant, day) &
-         .or. (plant%development%on(harvest) == waiting .and. .not. plant%management%picked) &
-         .or. plant%shoots(part)%max_transpiration <= 0
+      is_idle = (plant%shoots(part)%leaf_area <= 0 .and. plant%canopy%ground_cover < negligible) &
+         .or. is_cut_down(plant, day) .or. (plant%development%on(harvest) == waiting &
+         .and. .not. plant%management%picked) .or. plant%shoots(part)%max_transpiration <= 0
    end function is_idle
 
    !> Shares the transpiration among the layers by their active roots and their water. It leaves the soil tomorrow.
@@ -99,7 +102,8 @@ contains
             available(z) = merge(available(z), 0.0_wp, profile%active_roots(z) > 0)
             taken(z) = profile%active_roots(z)*available(z)
          end do
-         s%transpiration = min(s%max_transpiration*min(s%stomatal_index, plant%roots%growth_waterlogging_index), total(available))
+         s%transpiration = min(s%max_transpiration*min(s%stomatal_index, plant%roots%growth_waterlogging_index), &
+            total(available))
          rest = s%transpiration
          do pass = 1, n
             weights = total(taken)
@@ -142,14 +146,17 @@ contains
          end if
          s%senescence_water_index = 1
          if (r%root_depth <= 0) return  ! The harvest day of a green crop
-         conductance = -log(crop%root_radius*sqrt(pi*length/r%root_depth))  ! Gardner's resistance to flow towards a root
+         ! Gardner's resistance to flow towards a root
+         conductance = -log(crop%root_radius*sqrt(pi*length/r%root_depth))
          if (conductance <= 0) return
          r%stomatal_threshold = log(s%max_transpiration*conductance/(2e-4_wp*pi*length*crop%stomatal_potential))/80
          r%turgor_threshold = r%stomatal_threshold + plant%constants%turgor_offset
          water = (r%root_zone_water + credit)/(10*r%root_depth)
          s%stomatal_index = index_at(r%stomatal_threshold)
          s%turgor_index = index_at(r%turgor_threshold)
-         if (crop%senescence_turgor_ratio > 0) s%senescence_water_index = index_at(crop%senescence_turgor_ratio*r%turgor_threshold)
+         if (crop%senescence_turgor_ratio > 0) then
+            s%senescence_water_index = index_at(crop%senescence_turgor_ratio*r%turgor_threshold)
+         end if
       end associate
 
    contains
@@ -159,7 +166,9 @@ contains
          real(wp) :: index_at
 
          index_at = 1
-         if (water <= threshold .and. abs(threshold) > 0) index_at = clip(water/threshold, plant%crop%min_water_index, 1.0_wp)
+         if (water <= threshold .and. abs(threshold) > 0) then
+            index_at = clip(water/threshold, plant%crop%min_water_index, 1.0_wp)
+         end if
       end function index_at
 
    end subroutine measure_water_stress

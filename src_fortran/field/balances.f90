@@ -34,8 +34,9 @@ contains
       carbon = carbon_stocks(field%soil)
       associate (soil => field%soil, water => field%soil%water, matter => field%soil%matter)
          summary = season_summary(water=soil%water_ledger, nitrogen=soil%nitrogen_ledger, carbon=soil%carbon_ledger, &
-            n2o=matter%total_n2o, mineralisation=matter%total_humus_mineralisation + matter%total_residue_mineralisation, &
-            soil_carbon=carbon%humus + carbon%microbes, mineral_nitrogen=mineral_nitrogen_stock(soil), fault_met=field%fault_met)
+            n2o=matter%total_n2o, mineralisation=matter%total_humus_mineralisation &
+            + matter%total_residue_mineralisation, soil_carbon=carbon%humus + carbon%microbes, &
+            mineral_nitrogen=mineral_nitrogen_stock(soil), fault_met=field%fault_met)
          summary%water%capillary_rise = abs(water%total_capillary_flow)
          summary%water%runoff = water%total_runoff
          summary%water%drainage = water%total_drainage
@@ -64,8 +65,9 @@ contains
       type(plant_summary) :: summary
 
       associate (h => plant%harvest, f => plant%forage, d => plant%development)
-         summary = plant_summary(on=h%first_reached, dry_yield=h%gathered_yield + f%total_cut_biomass, biomass=h%peak_biomass, &
-            peak_lai=h%peak_lai, yield_nitrogen=h%gathered_nitrogen + f%total_cut_nitrogen, ledger=plant%ledger)
+         summary = plant_summary(on=h%first_reached, dry_yield=h%gathered_yield + f%total_cut_biomass, &
+            biomass=h%peak_biomass, peak_lai=h%peak_lai, yield_nitrogen=h%gathered_nitrogen + f%total_cut_nitrogen, &
+            ledger=plant%ledger)
          summary%ledger%final_stock = crop_nitrogen_stock(plant)
          if (.not. is_cut_down(plant, day) .and. day < d%destruction) return
          ! The shoots are gone, though the outputs may still show them.

@@ -24,7 +24,9 @@ contains
                do stage = germination, maturity
                   ! Stages that the last day for harvest merely declares reached are left out.
                   if (on(stage) /= day .or. day == plant%development%deadline .or. c%leaf_frost_index <= 0) cycle
-                  if (stage /= germination .or. plant%crop%germinates) call note(field, event_stage, index, 0.0_wp, stage)
+                  if (stage /= germination .or. plant%crop%germinates) then
+                     call note(field, event_stage, index, 0.0_wp, stage)
+                  end if
                end do
                if (day == on(harvest) .and. .not. m%mown) call gather_yield(field, index)
             end if
@@ -48,14 +50,15 @@ contains
       integer, intent(in) :: index
       real(wp) :: biomass, nitrogen
 
-      associate (plant => field%plants(index), saved => field%plant_reports(index)%crop%saved, h => field%plants(index)%harvest, &
-         m => field%plants(index)%management)
+      associate (plant => field%plants(index), saved => field%plant_reports(index)%crop%saved, &
+         h => field%plants(index)%harvest, m => field%plants(index)%management)
          biomass = merge(saved%tuber, saved%grain, plant%crop%species == species_beet)
          nitrogen = saved%grain_nitrogen
          if (m%repeated_picking) then
             ! The last day for harvest takes all that is left, ripe or not.
             associate (s => plant%shoots(plant%whole))
-               biomass = merge(s%grain, s%picked_biomass, field%now%day == plant%development%deadline)/100 - h%gathered_yield
+               biomass = merge(s%grain, s%picked_biomass, field%now%day == plant%development%deadline)/100 &
+                  - h%gathered_yield
             end associate
             nitrogen = 10*h%grain_nitrogen_percent*biomass
          else if (h%gathered_yield > 0) then

@@ -136,7 +136,9 @@ contains
       type(plant_state), intent(inout) :: plant
 
       associate (r => plant%roots)
-         if (.not. (plant%development%established .and. plant%crop%daily_root_deposition) .or. r%root_nitrogen > 0) return
+         if (.not. (plant%development%established .and. plant%crop%daily_root_deposition) .or. r%root_nitrogen > 0) then
+            return
+         end if
          r%root_nitrogen = root_carbon*r%root_biomass/plant%crop%root_cn
          plant%ledger%planted = plant%ledger%planted + r%root_nitrogen
       end associate
@@ -150,10 +152,12 @@ contains
       integer :: k
 
       associate (litter => field%plants(index)%litter, soil => field%soil, general => field%now%general, &
-         c_ledger => field%soil%carbon_ledger, n_ledger => field%soil%nitrogen_ledger, n => field%plants(index)%litter%root_layers)
+         c_ledger => field%soil%carbon_ledger, n_ledger => field%soil%nitrogen_ledger, &
+         n => field%plants(index)%litter%root_layers)
          do k = 1, litter%deposits
             carbon = shoot_carbon*max(0.0_wp, litter%deposit(k)%biomass)
-            call lay_residue(soil, general, litter%deposit(k)%residue_type, carbon, litter%deposit(k)%cn_ratio, shoot_carbon)
+            call lay_residue(soil, general, litter%deposit(k)%residue_type, carbon, &
+               litter%deposit(k)%cn_ratio, shoot_carbon)
             c_ledger%shoot_residues = c_ledger%shoot_residues + carbon
             n_ledger%shoot_residues = n_ledger%shoot_residues + carbon/litter%deposit(k)%cn_ratio
          end do

@@ -25,7 +25,9 @@ contains
          associate (plant => field%plants(index), general => field%now%general)
             do part = 1, part_count(plant)
                if (plant%ground_share(part) <= 0) cycle
-               if (plant%crop%legume .and. general%nodule_fixation) call follow_nodules(plant, part, field%soil%layers, general)
+               if (plant%crop%legume .and. general%nodule_fixation) then
+                  call follow_nodules(plant, part, field%soil%layers, general)
+               end if
                call demand_nitrogen(plant, part, general)
             end do
          end associate

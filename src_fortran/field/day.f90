@@ -71,8 +71,10 @@ contains
       call meet_evaporative_demand(field)
       if (crops) call ask_for_crop_nitrogen(field)
       if (crops) call queue_transpiration(field)
-      call percolate(field%soil, field%schedule%buried_irrigation, field%plants(field%dominant)%management%irrigation_depth)
-      call settle_macropore_water(field%soil, field%now%general, maxval(field%plants(:field%plant_count)%roots%root_depth))
+      call percolate(field%soil, field%schedule%buried_irrigation, &
+         field%plants(field%dominant)%management%irrigation_depth)
+      call settle_macropore_water(field%soil, field%now%general, &
+         maxval(field%plants(:field%plant_count)%roots%root_depth))
       if (crops) call supply_crops(field)
       call warm_surface_and_soil(field, wanted(report_season))
       call report_day(field, wanted)
@@ -142,7 +144,9 @@ contains
             if (field%now%day /= plant%development%destruction) cycle
             call destroy_crop(plant, field%now, layer_of(field%soil%parameters%humus_depth))
             call receive_litter(field, index)
-            if (plant%harvest%total_residue_biomass > 0) call note(field, event_destruction, index, plant%harvest%total_residue_biomass)
+            if (plant%harvest%total_residue_biomass > 0) then
+               call note(field, event_destruction, index, plant%harvest%total_residue_biomass)
+            end if
          end associate
       end do
    end subroutine open_crop_day
@@ -168,7 +172,8 @@ contains
       integer :: rank
 
       do rank = 1, field%plant_count
-         call return_dead_matter(field%plants(plant_at(field, rank)), field%now, layer_of(field%soil%parameters%humus_depth))
+         call return_dead_matter(field%plants(plant_at(field, rank)), field%now, &
+            layer_of(field%soil%parameters%humus_depth))
          call receive_litter(field, plant_at(field, rank))
       end do
    end subroutine return_crop_matter
@@ -181,7 +186,8 @@ contains
       logical :: settled
       integer :: index
 
-      associate (now => field%now, air => field%now%air, water => field%soil%water, plant => field%plants(field%dominant))
+      associate (now => field%now, air => field%now%air, water => field%soil%water, &
+         plant => field%plants(field%dominant))
          transpiration = 0
          do index = 1, field%plant_count  ! Unweighted, as in STICS
             transpiration = transpiration + sum(field%plants(index)%shoots(:2)%transpiration)
@@ -199,7 +205,9 @@ contains
          end if
          call conduct_heat(field%soil, now)
          if (humidity_wanted .or. now%general%leaf_wetness) call set_canopy_humidity(now, transpiration)
-         if (now%general%leaf_wetness .and. now%general%hourly_microclimate) air%previous_dew_point = highest_dew_point(air)
+         if (now%general%leaf_wetness .and. now%general%hourly_microclimate) then
+            air%previous_dew_point = highest_dew_point(air)
+         end if
       end associate
    end subroutine warm_surface_and_soil
 
@@ -212,7 +220,8 @@ contains
          + field%soil%matter%soil_respiration
       do index = 1, field%plant_count
          associate (plant => field%plants(index), s => field%plants(index)%shoots(field%plants(index)%whole))
-            probe = probe + s%biomass + s%leaf_area + s%nitrogen + s%grain + plant%roots%root_depth + plant%roots%root_biomass
+            probe = probe + s%biomass + s%leaf_area + s%nitrogen + s%grain + plant%roots%root_depth &
+               + plant%roots%root_biomass
             if (plant%failure /= 0) field%failure = plant%failure
          end associate
       end do

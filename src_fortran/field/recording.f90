@@ -26,7 +26,8 @@ contains
       do k = 1, size(selectors)
          associate (chosen => selectors(k))
             do index = 1, field%plant_count
-               offset = chosen%offset + (index - 1)*chosen%plant_stride + (field%plants(index)%whole - 1)*chosen%part_stride
+               offset = chosen%offset + (index - 1)*chosen%plant_stride + (field%plants(index)%whole - 1) &
+                  *chosen%part_stride
                if (chosen%count > 1) then
                   rows(column:column + chosen%count - 1, index) = reals(offset/8 + 1:offset/8 + chosen%count)
                else if (chosen%storage == stored_real) then

@@ -43,12 +43,13 @@ contains
          if (field%now%day == field%now%length) call begin_season(field, plan, history, wanted)
          if (field%failure /= 0) return
          associate (season => plan%seasons(field%season))
-            call simulate_day(field, plan%events(season%first_event:season%first_event + season%event_count - 1), history, &
-               forced_lai_of(plan, season, field%now%day + 1), wanted)
+            call simulate_day(field, plan%events(season%first_event:season%first_event + season%event_count - 1), &
+               history, forced_lai_of(plan, season, field%now%day + 1), wanted)
          end associate
          if (field%failure /= 0) return
          if (control%selectors > 0 .and. field%days_done + 1 >= control%first_recorded) then
-            call record_outputs(field, records%selectors, records%daily(:, :, field%days_done + 2 - control%first_recorded))
+            call record_outputs(field, records%selectors, &
+               records%daily(:, :, field%days_done + 2 - control%first_recorded))
          end if
          call end_day(field)
          associate (count => field%schedule%happened_count)

@@ -40,9 +40,11 @@ contains
          continuous = season%link == link_continued .or. season%link == link_linked_year
          if (continuous .and. .not. (plan%compatible .or. field%bare)) call queue_transpiration(field)
          call set_conditions(field, plan, season)
-         if (.not. (continuous .and. now%general%snow)) field%snow = initial_snow(plan%initial_soils(season%initial_soil))
-         call prepare_weather(field, plan%managements(season%management(1)), &
-            plan%weather(:, season%weather_row:season%weather_row + season%weather_rows - 1), wanted(report_weather_extras))
+         if (.not. (continuous .and. now%general%snow)) then
+            field%snow = initial_snow(plan%initial_soils(season%initial_soil))
+         end if
+         call prepare_weather(field, plan%managements(season%management(1)), plan%weather(:, &
+            season%weather_row:season%weather_row + season%weather_rows - 1), wanted(report_weather_extras))
          if (continuous) then
             call continue_soil(field, plan%soils(season%soil), season%link)
          else
@@ -56,7 +58,8 @@ contains
          if (.not. now%compatible .or. any(season%link == [link_fresh, link_continued])) field%nitrogen_offer = 0
          call set_measurement_depth(field)
          call set_humus_rate(field%soil, now%general)
-         call start_schedule(field, plan%events(season%first_event:season%first_event + season%event_count - 1), season%link)
+         call start_schedule(field, plan%events(season%first_event:season%first_event + season%event_count &
+            - 1), season%link)
          call open_balances(field)
          call start_reports(field, season%link, wanted)
       end associate
@@ -181,12 +184,13 @@ contains
       type(soil_matter) :: old
 
       old = matter
-      matter = soil_matter(inert_carbon=old%inert_carbon, inert_nitrogen=old%inert_nitrogen, phantom_carbon=old%phantom_carbon, &
-         phantom_nitrogen=old%phantom_nitrogen, humus_cn_ratio=old%humus_cn_ratio, waiting_mulch_carbon=old%waiting_mulch_carbon, &
-         waiting_mulch_nitrogen=old%waiting_mulch_nitrogen, deep_root_carbon=old%deep_root_carbon, &
-         deep_root_nitrogen=old%deep_root_nitrogen, loose_mulch_carbon=old%loose_mulch_carbon, &
-         decaying_mulch_carbon=old%decaying_mulch_carbon, mulch_type=old%mulch_type, tilled_top=old%tilled_top, &
-         tilled_bottom=old%tilled_bottom, volatile_ammonium=old%volatile_ammonium, ph_rise=old%ph_rise, surface_ph=old%surface_ph)
+      matter = soil_matter(inert_carbon=old%inert_carbon, inert_nitrogen=old%inert_nitrogen, &
+         phantom_carbon=old%phantom_carbon, phantom_nitrogen=old%phantom_nitrogen, humus_cn_ratio=old%humus_cn_ratio, &
+         waiting_mulch_carbon=old%waiting_mulch_carbon, waiting_mulch_nitrogen=old%waiting_mulch_nitrogen, &
+         deep_root_carbon=old%deep_root_carbon, deep_root_nitrogen=old%deep_root_nitrogen, &
+         loose_mulch_carbon=old%loose_mulch_carbon, decaying_mulch_carbon=old%decaying_mulch_carbon, &
+         mulch_type=old%mulch_type, tilled_top=old%tilled_top, tilled_bottom=old%tilled_bottom, &
+         volatile_ammonium=old%volatile_ammonium, ph_rise=old%ph_rise, surface_ph=old%surface_ph)
       if (.not. keep_inputs) return
       matter%total_surface_carbon_input = old%total_surface_carbon_input
       matter%total_surface_nitrogen_input = old%total_surface_nitrogen_input
@@ -234,10 +238,12 @@ contains
          if (now%compatible .and. season%link == link_reset_year) then
             plant%roots%last_densities = horizon_root_densities(plant, field%soil%profile, now%general)
          end if
-         call start_crop(plant, history, crop_inputs(plan%crops(season%crop(index)), plan%managements(season%management(index)), &
+         call start_crop(plant, history, &
+            crop_inputs(plan%crops(season%crop(index)), plan%managements(season%management(index)), &
             plan%initial_crops(season%initial_crop(index)), season%link), now, field%soil%profile, &
             field%soil%parameters%root_obstacle_depth, field%weather)
-         call plan_cuts(plant, plan%events(season%first_event:season%first_event + season%event_count - 1), index, plan%compatible)
+         call plan_cuts(plant, plan%events(season%first_event:season%first_event + season%event_count - 1), &
+            index, plan%compatible)
          if (now%compatible .and. season%link == link_reset_year .and. plant%management%mown) then  ! STICS keeps these
             plant%forage%table(1:max_cuts)%regrowth_clock = regrowth_clocks
             plant%forage%table(0)%biomass = first_biomass
@@ -245,8 +251,11 @@ contains
             plant%forage%living_stubble = plant%forage%table(1)%biomass
          end if
          if (season%forced_lai_row(index) == 0) return
-         associate (lai => plan%forced_lai(season%forced_lai_row(index):season%forced_lai_row(index) + season%length - 1))
-            if (.not. plant%development%established) plant%development%forced(emergence) = findloc(lai > 0, .true., dim=1)
+         associate (lai => plan%forced_lai(season%forced_lai_row(index):season%forced_lai_row(index) + season%length &
+            - 1))
+            if (.not. plant%development%established) then
+               plant%development%forced(emergence) = findloc(lai > 0, .true., dim=1)
+            end if
             if (plant%development%on(leaf_peak) == 0) plant%development%forced(leaf_peak) = maxloc(lai, dim=1)
          end associate
       end associate
@@ -256,7 +265,8 @@ contains
       type(field_state), intent(inout) :: field
 
       associate (profile => field%soil%profile, depth => field%plants(1)%management%measurement_depth)
-         profile%measured_depth = min(layer_of(maxval(field%plants(:field%plant_count)%management%measurement_depth)), profile%depth)
+         profile%measured_depth = &
+            min(layer_of(maxval(field%plants(:field%plant_count)%management%measurement_depth)), profile%depth)
          if (field%now%general%measure_whole_soil) profile%measured_depth = profile%depth
          profile%flux_depth = min(layer_of(depth), profile%depth)
          if (depth < profile%depth .and. depth > aint(depth)) profile%flux_depth = 0

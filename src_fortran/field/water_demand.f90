@@ -68,8 +68,8 @@ contains
       type(field_state), intent(inout) :: field
 
       associate (layers => field%soil%layers)
-         call set_albedo(field%now, field%soil%parameters%soil_albedo, (layers%water(1) - layers%wilting(1))*layers%per_available(1), &
-            field%plants(field%dominant)%management, open_ground(field, 0.75_wp))
+         call set_albedo(field%now, field%soil%parameters%soil_albedo, (layers%water(1) - layers%wilting(1)) &
+            *layers%per_available(1), field%plants(field%dominant)%management, open_ground(field, 0.75_wp))
       end associate
    end subroutine light_the_surface
 
@@ -142,12 +142,14 @@ contains
 
       canopies = canopy_layer()
       do rank = 1, field%plant_count
-         associate (plant => field%plants(plant_at(field, rank)), parts => field%plants(plant_at(field, rank))%shoots(:2))
+         associate (plant => field%plants(plant_at(field, rank)), &
+            parts => field%plants(plant_at(field, rank))%shoots(:2))
             canopies(rank) = canopy_layer(lai=parts(sunlit)%leaf_area, height=maxval(parts%height), &
-               intercepted=sum(plant%ground_share*parts%intercepted_radiation), min_resistance=plant%crop%min_stomatal_resistance, &
-               co2_factor=plant%canopy%growth_co2_factor, share=[1, 0], stress=parts%stomatal_index, leaf_water=parts%leaf_water, &
-               demand=parts%max_transpiration, leaf_evaporation=plant%canopy%wet_leaf_evaporation, &
-               resistance=plant%canopy%canopy_resistance, stomatal_co2_factor=plant%canopy%stomatal_co2_factor)
+               intercepted=sum(plant%ground_share*parts%intercepted_radiation), &
+               min_resistance=plant%crop%min_stomatal_resistance, co2_factor=plant%canopy%growth_co2_factor, &
+               share=[1, 0], stress=parts%stomatal_index, leaf_water=parts%leaf_water, demand=parts%max_transpiration, &
+               leaf_evaporation=plant%canopy%wet_leaf_evaporation, resistance=plant%canopy%canopy_resistance, &
+               stomatal_co2_factor=plant%canopy%stomatal_co2_factor)
          end associate
       end do
       if (field%plant_count == 1) return
@@ -155,7 +157,8 @@ contains
          canopies(2)%lai = low%shoots(3)%previous_leaf_area
          if (canopies(2)%lai <= 0) canopies(2)%intercepted = 0
          shade = low%ground_share(shaded)*tall%shaded_transmission
-         shade = merge(ratio(shade, shade + low%ground_share(sunlit)*tall%sunlit_transmission), 0.0_wp, canopies(1)%lai > 0)
+         shade = merge(ratio(shade, shade + low%ground_share(sunlit)*tall%sunlit_transmission), 0.0_wp, &
+            canopies(1)%lai > 0)
          canopies(2)%share = [1 - shade, shade]
       end associate
    end function canopies_of
@@ -192,21 +195,25 @@ contains
       integer :: k
 
       associate (air => field%now%air, soil => field%soil, water => field%soil%water, latent => moisture%latent_heat)
-         energy = 0.83_wp*air%net_radiation*canopies%intercepted/(field%now%general%par_fraction*field%now%weather%radiation)
+         energy = 0.83_wp*air%net_radiation*canopies%intercepted &
+            /(field%now%general%par_fraction*field%now%weather%radiation)
          air%soil_net_radiation = air%net_radiation - sum(energy)
          ! Near the soil, as if the whole surface evaporated 1.32 times the equilibrium rate
          deficit = max(0.0_wp, moisture%deficit - 0.32_wp*moisture%slope*air%net_radiation*air%air_resistance/air_heat)
          from_ground = wet_surface_energy(moisture, air%soil_net_radiation, deficit, air%soil_air_resistance)
-         air%potential_soil_evaporation = max(0.0_wp, (1 - covered_soil(field))*min(from_ground/latent, air%soil_net_radiation))
+         air%potential_soil_evaporation = &
+            max(0.0_wp, (1 - covered_soil(field))*min(from_ground/latent, air%soil_net_radiation))
          call evaporate(soil, field%now%general, air%potential_soil_evaporation)
          do k = 1, 2
             if (canopies(k)%lai > 0) then
-               wet = min(latent*canopies(k)%leaf_water, canopies(k)%share*wet_surface_energy(moisture, energy(k), deficit, boundary(k)))
+               wet = min(latent*canopies(k)%leaf_water, canopies(k)%share*wet_surface_energy(moisture, energy(k), &
+                  deficit, boundary(k)))
                canopies(k)%leaf_water = max(0.0_wp, canopies(k)%leaf_water - wet/latent)
                energy(k) = max(0.0_wp, energy(k) - sum(wet))
                canopies(k)%leaf_evaporation = sum(wet)
             end if
-            canopies(k)%leaf_evaporation = merge(canopies(k)%leaf_evaporation/latent, 0.0_wp, canopies(k)%leaf_evaporation > negligible)
+            canopies(k)%leaf_evaporation = merge(canopies(k)%leaf_evaporation/latent, 0.0_wp, &
+               canopies(k)%leaf_evaporation > negligible)
          end do
          if (.not. field%plants(field%dominant)%management%plastic_mulch) then
             call dry_mulch(soil, water%mulch_cover*from_ground/latent)

@@ -14,7 +14,8 @@ contains
    pure subroutine decide_sowing(field)
       type(field_state), intent(inout) :: field
 
-      associate (d => field%plants(field%dominant)%development, m => field%plants(field%dominant)%management, day => field%now%day)
+      associate (d => field%plants(field%dominant)%development, m => field%plants(field%dominant)%management, &
+         day => field%now%day)
          if (.not. m%sowing_decision .or. d%established .or. day >= d%destruction) return
          if (day /= d%on(sowing) .and. d%on(sowing) /= waiting) return
          d%on(sowing) = day
@@ -39,7 +40,8 @@ contains
       water = 0
       wilting = 0
       capacity = 0
-      associate (seed => plant%management%sowing_depth, tolerance => plant%crop%dry_soil_tolerance, layers => soil%layers)
+      associate (seed => plant%management%sowing_depth, tolerance => plant%crop%dry_soil_tolerance, &
+         layers => soil%layers)
          do z = max(1, ceiling(seed - 2)), min(layer_of(seed + 2), soil%profile%depth)
             h = horizon_of(soil%profile, z)
             water = water + water_met(soil, now, z)/soil%profile%horizon_density(h)
@@ -64,8 +66,8 @@ contains
       real(wp) :: water
       integer :: last
 
-      associate (crop => field%plants(field%dominant)%crop, m => field%plants(field%dominant)%management, day => field%now%day, &
-         rain => field%now%weather%rain, irrigation => field%schedule%irrigation_by_day)
+      associate (crop => field%plants(field%dominant)%crop, m => field%plants(field%dominant)%management, &
+         day => field%now%day, rain => field%now%weather%rain, irrigation => field%schedule%irrigation_by_day)
          last = min(day + m%warm_days_needed, field%weather_days)
          good = all(field%weather(day:last)%tmin >= crop%frost_onset_temperature) &
             .and. all(field%weather(day:last)%tmean >= crop%base_temperature)
@@ -80,7 +82,8 @@ contains
    pure subroutine decide_harvest(field)
       type(field_state), intent(inout) :: field
 
-      associate (d => field%plants(field%dominant)%development, m => field%plants(field%dominant)%management, now => field%now)
+      associate (d => field%plants(field%dominant)%development, m => field%plants(field%dominant)%management, &
+         now => field%now)
          if (.not. m%harvest_decision .or. d%harvest_released .or. now%day >= d%destruction) return
          if (d%on(harvest) == 0 .and. d%harvest_delay == 0 .and. now%day /= d%deadline) return
          d%on(harvest) = now%day

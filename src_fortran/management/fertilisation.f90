@@ -96,13 +96,18 @@ contains
       logical :: wet
 
       dose = 0
-      associate (general => now%general, s => plant%shoots(sunlit), crop => plant%crop, kind => fertiliser_fixed_efficiency)
+      associate (general => now%general, s => plant%shoots(sunlit), crop => plant%crop, &
+         kind => fertiliser_fixed_efficiency)
          wet = soil%water%infiltration >= general%fertilising_rain
          if (general%fertilise_on_wet_soil) wet = soil%layers%water(1) >= soil%layers%capacity(1)
-         if (.not. wet .or. s%nitrogen_index >= merge(1.0_wp, general%fertilisation_threshold, general%fertilisation_threshold < 0)) return
+         if (.not. wet .or. s%nitrogen_index >= merge(1.0_wp, general%fertilisation_threshold, &
+            general%fertilisation_threshold < 0)) then
+            return
+         end if
          if (plant%roots%soil_limited_supply + plant%roots%root_limited_supply >= s%shoot_nitrogen_demand) return
          if (.not. now%compatible .and. plant%development%on(maturity) > 0) return
-         fill = 10*crop%max_nitrogen*max(s%biomass, crop%dilution_onset)**(-plant%constants%fill_dilution)*s%biomass - s%previous_nitrogen
+         fill = 10*crop%max_nitrogen*max(s%biomass, crop%dilution_onset)**(-plant%constants%fill_dilution)*s%biomass &
+            - s%previous_nitrogen
          efficiency = 1 - general%fertiliser_volatilisation(kind) - general%fertiliser_denitrification(kind) &
             - general%fertiliser_immobilisation(kind)
          dose = clip(fill/max(0.2_wp, efficiency), 0.0_wp, general%max_fertiliser_dose)
@@ -124,17 +129,18 @@ contains
             f%dung = eaten*general%dung_coefficient/28.7_wp/(1 - general%dung_water/100)
             f%dung_cn_ratio = max(1.0_wp, 32.201_wp - 5.052938_wp*nitrogen_content)
             call add_pending(field, field_event(kind=event_amendment, plant=index, amount=f%dung, &
-               product=mod(general%dung_type - 1, surface_types) + 1, carbon=general%dung_carbon, cn_ratio=f%dung_cn_ratio, &
-               mineral_nitrogen=general%dung_mineral_nitrogen, water=general%dung_water))
+               product=mod(general%dung_type - 1, surface_types) + 1, carbon=general%dung_carbon, &
+               cn_ratio=f%dung_cn_ratio, mineral_nitrogen=general%dung_mineral_nitrogen, water=general%dung_water))
             if (field%now%compatible) then
                field%fault_met(fault_urine_lost) = .true.
             else
-               call add_pending(field, field_event(kind=event_fertilisation, plant=index, amount=field%schedule%next_urine, &
-                  product=general%urine_type))
+               call add_pending(field, field_event(kind=event_fertilisation, plant=index, &
+                  amount=field%schedule%next_urine, product=general%urine_type))
             end if
          end if
          if (cut%nitrogen > 0) then
-            call add_pending(field, field_event(kind=event_fertilisation, plant=index, amount=cut%nitrogen, product=cut%fertiliser))
+            call add_pending(field, field_event(kind=event_fertilisation, plant=index, amount=cut%nitrogen, &
+               product=cut%fertiliser))
          end if
       end associate
    end subroutine follow_up_cut

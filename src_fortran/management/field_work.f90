@@ -40,7 +40,9 @@ contains
       associate (m => field%plants(field%dominant)%management, on => field%plants(field%dominant)%development%on, &
          general => field%now%general)
          if (.not. m%traffic_compacts) return
-         if (field%now%day == on(sowing)) call drive(field, m%drill_wetness_depth, general%sowing_wetness_limit, m%drilled_density)
+         if (field%now%day == on(sowing)) then
+            call drive(field, m%drill_wetness_depth, general%sowing_wetness_limit, m%drilled_density)
+         end if
          if (field%now%day == on(harvest)) then
             call drive(field, m%harvester_wetness_depth, general%harvest_wetness_limit, m%harvested_density)
          end if
@@ -53,7 +55,8 @@ contains
 
       if (top_wetness(field%soil, field%now, depth) < wetness_limit) return
       field%fault_met(fault_reshaping) = field%now%compatible
-      call compact(field%soil, field%now, density, merge(2, 1, field%plants(field%dominant)%management%compacts_two_horizons))
+      call compact(field%soil, field%now, density, &
+         merge(2, 1, field%plants(field%dominant)%management%compacts_two_horizons))
       call note(field, event_compaction, field%dominant, density)
    end subroutine drive
 
@@ -79,7 +82,9 @@ contains
                schedule%irrigation_by_day(field%now%day + 1) = schedule%irrigation_by_day(field%now%day + 1) + water
                if (field%now%compatible) schedule%total_irrigation = schedule%total_irrigation + water
             end if
-            if (due(row)%amount > 0) call note(field, event_amendment, due(row)%plant, due(row)%amount, (due(row)%product), nitrogen)
+            if (due(row)%amount > 0) then
+               call note(field, event_amendment, due(row)%plant, due(row)%amount, (due(row)%product), nitrogen)
+            end if
          end do
          do row = 1, schedule%due_count
             if (due(row)%kind /= event_tillage) cycle

@@ -35,14 +35,16 @@ contains
          do index = 1, schedule%due_count
             if (schedule%due(index)%kind == event_irrigation) dose = dose + schedule%due(index)%amount
          end do
-         schedule%total_irrigation = schedule%total_irrigation + dose - merge(schedule%irrigation_by_day(day), 0.0_wp, field%now%compatible)
+         schedule%total_irrigation = schedule%total_irrigation + dose &
+            - merge(schedule%irrigation_by_day(day), 0.0_wp, field%now%compatible)
          schedule%irrigation_by_day(day) = dose
          schedule%irrigation = dose
          if (dose <= 0) return
          schedule%irrigation_count = schedule%irrigation_count + 1
          if (schedule%irrigation_count <= size(schedule%irrigation_doses)) then
             schedule%irrigation_doses(schedule%irrigation_count) = dose
-            schedule%irrigation_dates(schedule%irrigation_count) = day + field%now%start_day - merge(0, 1, field%now%compatible)
+            schedule%irrigation_dates(schedule%irrigation_count) = day + field%now%start_day &
+               - merge(0, 1, field%now%compatible)
          end if
          call note(field, event_irrigation, field%dominant, dose, &
             nitrogen=dose*field%plants(field%dominant)%management%irrigation_nitrate)
@@ -111,8 +113,11 @@ contains
       real(wp), intent(inout) :: dose
 
       associate (plant => field%plants(index), m => field%plants(index)%management, day => field%now%day)
-         if (.not. ((m%automatic_irrigation .and. day >= plant%development%on(sowing) .and. day < plant%development%deadline) &
-            .or. (day >= m%irrigation_first_day .and. day <= m%irrigation_last_day))) return
+         if (.not. ((m%automatic_irrigation .and. day >= plant%development%on(sowing) &
+            .and. day < plant%development%deadline) &
+            .or. (day >= m%irrigation_first_day .and. day <= m%irrigation_last_day))) then
+            return
+         end if
          if (m%irrigation_window /= irrigation_window_none .or. .not. m%automatic_irrigation) then
             field%fault_met(fault_irrigation_window) = .true.
          end if
@@ -129,7 +134,8 @@ contains
          inside = m%automatic_irrigation .and. plant%crop%species /= species_bare .and. on(sowing) > 0 &
             .and. day >= on(sowing) .and. day < plant%development%deadline
          if (m%irrigation_window == irrigation_window_dates) then
-            inside = inside .and. day >= season_day(now, m%irrigation_first_day) .and. day <= season_day(now, m%irrigation_last_day)
+            inside = inside .and. day >= season_day(now, m%irrigation_first_day) &
+               .and. day <= season_day(now, m%irrigation_last_day)
          else if (m%irrigation_window == irrigation_window_stages) then
             if (is_stage(m%irrigation_first_stage)) inside = inside .and. on(m%irrigation_first_stage) > 0
             if (is_stage(m%irrigation_last_stage)) inside = inside .and. any(on(m%irrigation_last_stage) == [0, day])
@@ -151,7 +157,8 @@ contains
       type(conditions), intent(in) :: now
       real(wp) :: dose
 
-      associate (r => plant%roots, m => plant%management, d => plant%development, front => layer_of(plant%roots%root_depth))
+      associate (r => plant%roots, m => plant%management, d => plant%development, &
+         front => layer_of(plant%roots%root_depth))
          dose = 0
          if (now%compatible .and. now%day <= d%on(sowing)) dose = sowing_top_up(now)
          if (now%day == d%on(sowing) .and. .not. d%established) dose = sowing_top_up(now)

@@ -133,7 +133,8 @@ contains
 
       associate (count => field%schedule%happened_count)
          count = min(count + 1, max_day_log)
-         field%schedule%happened(count) = log_entry(season=field%season, day=field%now%day, kind=kind, plant=plant, amount=amount)
+         field%schedule%happened(count) = log_entry(season=field%season, day=field%now%day, kind=kind, plant=plant, &
+            amount=amount)
          if (present(detail)) field%schedule%happened(count)%detail = detail
          if (present(nitrogen)) field%schedule%happened(count)%nitrogen = nitrogen
       end associate

@@ -22,17 +22,22 @@ contains
 
       associate (s => plant%shoots(plant%whole), h => plant%harvest, on => plant%development%on, crop => plant%crop)
          state = saved_crop(biomass=s%biomass, nitrogen=s%nitrogen, grain=merge(s%grain/100, 0.0_wp, s%biomass > 0), &
-            tuber=h%tuber_biomass, grain_nitrogen=h%grain_nitrogen_stock, grain_nitrogen_percent=h%grain_nitrogen_percent, &
-            nitrogen_content=s%nitrogen_content, fixed_nitrogen=s%fixed_nitrogen, water=s%harvest_water, &
-            fresh_shoots=s%fresh_shoots, fresh_fruit=s%fresh_fruit, wood=s%pruned_wood, harvest_index_ramp=s%harvest_index_ramp)
+            tuber=h%tuber_biomass, grain_nitrogen=h%grain_nitrogen_stock, &
+            grain_nitrogen_percent=h%grain_nitrogen_percent, nitrogen_content=s%nitrogen_content, &
+            fixed_nitrogen=s%fixed_nitrogen, water=s%harvest_water, fresh_shoots=s%fresh_shoots, &
+            fresh_fruit=s%fresh_fruit, wood=s%pruned_wood, harvest_index_ramp=s%harvest_index_ramp)
          if (plant%understorey) state%nitrogen_content = ratio(s%nitrogen, 10*s%biomass)
-         if (crop%species == species_beet) state%grain_nitrogen_percent = ratio(h%grain_nitrogen_stock, 10*h%tuber_biomass)
+         if (crop%species == species_beet) then
+            state%grain_nitrogen_percent = ratio(h%grain_nitrogen_stock, 10*h%tuber_biomass)
+         end if
          if (is_unharvested(plant, now%day)) then
             shown%saved = state
-         else if (on(harvest) > 0 .and. .not. plant%management%picked .and. keeps_harvested_values(plant, now%general)) then
+         else if (on(harvest) > 0 .and. .not. plant%management%picked &
+            .and. keeps_harvested_values(plant, now%general)) then
             state = shown%saved
          end if
-         plant%shoots(:plant%whole)%shown_fruit_load = merge(plant%shoots(:plant%whole)%fruit_load, 0.0_wp, abs(state%grain) > 0)
+         plant%shoots(:plant%whole)%shown_fruit_load = merge(plant%shoots(:plant%whole)%fruit_load, 0.0_wp, &
+            abs(state%grain) > 0)
          if (crop%species == species_beet .and. on(harvest) == 0) then
             h%tuber_biomass = state%grain + s%temporary_reserve
             state%tuber = h%tuber_biomass
@@ -75,7 +80,8 @@ contains
          shown%shoot_biomass = state%biomass
          shown%grain_biomass = max(0.0_wp, state%grain - s%last_picking/100)
          shown%tuber_biomass = state%tuber
-         shown%dry_yield = merge(shown%saved%grain, shown%saved%biomass, shown%saved%grain > 0 .or. .not. crop%perennial_reserves)
+         shown%dry_yield = merge(shown%saved%grain, shown%saved%biomass, shown%saved%grain > 0 &
+            .or. .not. crop%perennial_reserves)
          if (crop%species == species_beet) then
             shown%grain_biomass = state%tuber
             shown%dry_yield = shown%saved%tuber
@@ -112,10 +118,13 @@ contains
          if (d%elongation_day /= 0) shown%elongation_date = d%elongation_day + offset
          shown%days_after_sowing = now%day - on(sowing)
          shown%days_after_emergence = merge(now%day - on(emergence) + 1, 0, on(emergence) > 0)
-         shown%sward_age = merge(now%year_number, -999, crop%species == species_forage .and. plant%initial%initial_stage <= sowing)
-         codes = [crop%bbch_sowing, crop%bbch_germination, crop%bbch_emergence, crop%bbch_juvenile_end, crop%bbch_leaf_peak, &
-            crop%bbch_flowering, crop%bbch_filling, crop%bbch_senescence, crop%bbch_drying, crop%bbch_maturity]
-         associate (days => on([sowing, germination, emergence, juvenile_end, leaf_peak, flowering, filling, senescence, drying, maturity]))
+         shown%sward_age = merge(now%year_number, -999, crop%species == species_forage &
+            .and. plant%initial%initial_stage <= sowing)
+         codes = [crop%bbch_sowing, crop%bbch_germination, crop%bbch_emergence, crop%bbch_juvenile_end, &
+            crop%bbch_leaf_peak, crop%bbch_flowering, crop%bbch_filling, crop%bbch_senescence, crop%bbch_drying, &
+            crop%bbch_maturity]
+         associate (days => on([sowing, germination, emergence, juvenile_end, leaf_peak, flowering, filling, &
+            senescence, drying, maturity]))
             last = findloc(days > 0 .and. days <= now%day, .true., dim=1, back=.true.)
          end associate
          shown%bbch_stage = -1
@@ -131,7 +140,8 @@ contains
       type(crop_ratios), intent(inout) :: shown
       real(wp) :: per_shoots
 
-      associate (s => plant%shoots(plant%whole), r => plant%roots, c => plant%canopy, h => plant%harvest, ripe => plant%crop%fruit_classes)
+      associate (s => plant%shoots(plant%whole), r => plant%roots, c => plant%canopy, h => plant%harvest, &
+         ripe => plant%crop%fruit_classes)
          shown%whole_plant_biomass = amounts%biomass + r%root_biomass
          shown%harvest_index = ratio(amounts%grain_biomass, amounts%shoot_biomass)
          shown%nitrogen_harvest_index = ratio(amounts%grain_nitrogen, amounts%shoot_nitrogen)

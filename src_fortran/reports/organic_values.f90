@@ -24,7 +24,9 @@ contains
          start%initial_nitrogen = shown_stocks(nitrogen_stocks(field%soil), field%soil%matter%phantom_nitrogen)
          start%initial_mineral_nitrogen = mineral_nitrogen_stock(field%soil)
          start%initial_plant_nitrogen = sum([(crop_nitrogen_stock(field%plants(index)), index=1, field%plant_count)])
-         if (link /= link_linked_year) start%humus_reference = [start%initial_carbon%humus, start%initial_nitrogen%humus]
+         if (link /= link_linked_year) then
+            start%humus_reference = [start%initial_carbon%humus, start%initial_nitrogen%humus]
+         end if
       end associate
    end subroutine start_organic_report
 
@@ -134,8 +136,8 @@ contains
          shown%microbial_nc_ratio = ratio(shown%microbial_nitrogen, shown%microbial_carbon)
          shown%total_mineralisation = matter%total_humus_mineralisation + matter%total_residue_mineralisation
          shown%organic_carbon_inputs = matter%total_amendment_carbon + carbon%shoot_residues + carbon%dead_roots
-         shown%organic_nitrogen_inputs = matter%total_amendment_nitrogen + nitrogen%shoot_residues + nitrogen%dead_roots &
-            + nitrogen%made_in_dead_roots + matter%total_fertiliser_immobilised
+         shown%organic_nitrogen_inputs = matter%total_amendment_nitrogen + nitrogen%shoot_residues &
+            + nitrogen%dead_roots + nitrogen%made_in_dead_roots + matter%total_fertiliser_immobilised
          shown%organic_carbon_surplus = shown%organic_carbon_inputs - matter%total_soil_respiration
          shown%organic_nitrogen_surplus = shown%organic_nitrogen_inputs - shown%total_mineralisation
          shown%profile_mineral_nitrogen = mineral_nitrogen_stock(field%soil)
@@ -143,13 +145,16 @@ contains
          shown%total_soil_nitrogen = shown%all_organic_nitrogen + shown%profile_mineral_nitrogen
          shown%total_soil_nitrogen_change = shown%all_organic_nitrogen_change + shown%profile_mineral_nitrogen_change
          shown%total_volatilisation = matter%total_fertiliser_volatilised + matter%total_manure_volatilisation
-         shown%total_gaseous_nitrogen = shown%total_volatilisation + matter%total_denitrification + matter%total_nitrification_n2o
+         shown%total_gaseous_nitrogen = shown%total_volatilisation + matter%total_denitrification &
+            + matter%total_nitrification_n2o
          shown%greenhouse_balance = n2o_warming*matter%total_n2o - co2_per_carbon*shown%soil_organic_carbon_change
-         from_crops = sum([(field%plants(index)%ledger%fixation - field%plants(index)%harvest%exported_nitrogen, index=1, n)])
+         from_crops = sum([(field%plants(index)%ledger%fixation - field%plants(index)%harvest%exported_nitrogen, &
+            index=1, n)])
          shown%mineral_nitrogen_surplus = matter%total_rain_nitrogen + matter%total_irrigation_nitrogen &
             + matter%total_mineral_nitrogen_applied + from_crops
          shown%nitrogen_surplus = shown%mineral_nitrogen_surplus + matter%total_amendment_nitrogen
-         shown%plant_nitrogen_change = sum(field%plant_reports(:n)%crop%whole_plant_nitrogen) - start%initial_plant_nitrogen
+         shown%plant_nitrogen_change = sum(field%plant_reports(:n)%crop%whole_plant_nitrogen) &
+            - start%initial_plant_nitrogen
       end associate
    end subroutine report_accounts
 

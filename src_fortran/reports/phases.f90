@@ -18,7 +18,8 @@ contains
 
       shown = phase_report(vegetative_stomatal_index=1, filling_stomatal_index=1, vegetative_turgor_index=1, &
          filling_turgor_index=1, vegetative_nitrogen_index=1, filling_nitrogen_index=1, vegetative_waterlogging=1, &
-         filling_waterlogging=1, vegetative_supply_ratio=1, filling_supply_ratio=1, vegetative_demand_ratio=1, filling_demand_ratio=1)
+         filling_waterlogging=1, vegetative_supply_ratio=1, filling_supply_ratio=1, vegetative_demand_ratio=1, &
+         filling_demand_ratio=1)
    end subroutine start_phases
 
    !> From one stage to another, both days included.
@@ -46,8 +47,8 @@ contains
       type(phase_report), intent(inout) :: shown
       real(wp) :: supply, demand
 
-      associate (s => plant%shoots(plant%whole), actual => now%air%evapotranspiration, maximal => now%air%max_evapotranspiration, &
-         days => shown%days)
+      associate (s => plant%shoots(plant%whole), actual => now%air%evapotranspiration, &
+         maximal => now%air%max_evapotranspiration, days => shown%days)
          supply = merge(ratio(actual, maximal), 1.0_wp, maximal > 0)
          demand = merge(ratio(maximal, actual), merge(1.0_wp, 0.0_wp, maximal > 0), actual > 0)
          if (is_between(plant, now%day, emergence, filling)) then
@@ -79,7 +80,8 @@ contains
       type(conditions), intent(in) :: now
       type(phase_report), intent(inout) :: shown
 
-      associate (s => plant%shoots(plant%whole), warming => now%air%crop_temperature - now%weather%tmean, days => shown%days)
+      associate (s => plant%shoots(plant%whole), warming => now%air%crop_temperature - now%weather%tmean, &
+         days => shown%days)
          if (plant%forage%just_cut) days(3:4) = 0
          if (is_between(plant, now%day, emergence, leaf_peak)) then
             days(3) = days(3) + 1
@@ -115,7 +117,9 @@ contains
             end if
          end if
          if (now%weather%vapour_pressure >= 0.9_wp*saturation_pressure(now%weather%tmean)) then
-            if (is_between(plant, day, juvenile_end, leaf_peak)) shown%humid_leaf_growth_days = shown%humid_leaf_growth_days + 1
+            if (is_between(plant, day, juvenile_end, leaf_peak)) then
+               shown%humid_leaf_growth_days = shown%humid_leaf_growth_days + 1
+            end if
             if (is_between(plant, day, leaf_peak, filling)) shown%humid_flowering_days = shown%humid_flowering_days + 1
          end if
          if (plant%development%on(juvenile_end) > 0 .and. shown%early_frost_sum <= early_frost_window) then

@@ -50,15 +50,21 @@ contains
             if (wanted(report_ratios)) call report_crop_ratios(plant, now, shown%crop, shown%ratios)
             if (wanted(report_sums)) call sum_crop_window(plant, field%soil, now, field%schedule, shown%sums)
             if (wanted(report_phases) .and. .not. field%bare) call report_phase_means(plant, now, shown%phases)
-            if (wanted(report_seedbed)) call report_seedbed_temperature(plant, field%soil%layers, now%day, shown%seedbed)
-            if (wanted(report_root_zone)) call report_roots(plant, field%soil, now, field%nitrogen_offer, shown%root_zone)
+            if (wanted(report_seedbed)) then
+               call report_seedbed_temperature(plant, field%soil%layers, now%day, shown%seedbed)
+            end if
+            if (wanted(report_root_zone)) then
+               call report_roots(plant, field%soil, now, field%nitrogen_offer, shown%root_zone)
+            end if
          end associate
       end do
       associate (shown => field%reports, soil => field%soil)
          if (wanted(report_weather_extras)) shown%weather_extras = field%weather_extras(field%now%day)
          if (wanted(report_stocks)) call report_measured_stocks(soil, shown%stocks)
          if (wanted(report_horizons)) call report_horizon_state(soil, shown%horizons)
-         if (wanted(report_depths)) call report_set_depths(soil, field%plants(field%dominant)%roots%deepest_root_depth, shown%depths)
+         if (wanted(report_depths)) then
+            call report_set_depths(soil, field%plants(field%dominant)%roots%deepest_root_depth, shown%depths)
+         end if
          if (wanted(report_season)) call sum_season(soil, field%now, field%schedule, shown%season)
       end associate
       if (wanted(report_organic)) call report_organic_matter(field)

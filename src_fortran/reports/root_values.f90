@@ -70,7 +70,8 @@ contains
          shown%root_mass(:depth) = root_mass(r, length, depth)
          do h = 1, profile%horizons
             living = sum(real(length(top_of(profile, h):profile%bottom(h), :), wp), dim=1)
-            dying = 100*sum(real(plant%root_layers%dying(top_of(profile, h):profile%bottom(h), :), wp), dim=1)/r%specific_length
+            dying = 100*sum(real(plant%root_layers%dying(top_of(profile, h):profile%bottom(h), :), wp), dim=1) &
+               /r%specific_length
             shown%horizon_fine_root_density(h) = max(least_density, living(fine)/profile%horizon_thickness(h))
             shown%horizon_coarse_root_density(h) = max(least_density, living(coarse)/profile%horizon_thickness(h))
             shown%horizon_fine_roots(h) = 100*living(fine)/r%specific_length(fine)
@@ -81,7 +82,8 @@ contains
       end associate
    end subroutine report_lengths
 
-   !> The predawn potential and the deficit are those of this morning, as in STICS, so the evening's water is kept for them.
+   !> The predawn potential and the deficit are those of this morning, as in STICS, so the evening's water is kept for
+   !> them.
    pure subroutine report_root_water(plant, layers, now, shown)
       type(plant_state), intent(in) :: plant
       type(soil_layers), intent(in) :: layers
@@ -103,7 +105,9 @@ contains
          end if
          shown%drowned_root_zone = shown%next_drowned_root_zone
          shown%next_drowned_root_zone = total(layers%anoxia(:front))/max(plant%roots%root_depth, 1.0_wp)
-         if (now%day > on(sowing) .and. on(harvest) == 0) shown%used_water_capacity = total(shown%driest(top:shown%last_front + 1))
+         if (now%day > on(sowing) .and. on(harvest) == 0) then
+            shown%used_water_capacity = total(shown%driest(top:shown%last_front + 1))
+         end if
          if (now%day >= on(sowing)) shown%driest(top:front + 1) = &
             max(shown%driest(top:front + 1), layers%capacity(top:front + 1) - layers%water(top:front + 1))
          shown%last_front = front
@@ -140,10 +144,13 @@ contains
       integer :: z
 
       depths = [(z, z=1, size(depths))]
-      associate (r => plant%roots, water => plant%root_layers%uptake(:size(depths), sunlit), s => plant%shoots(plant%whole))
+      associate (r => plant%roots, water => plant%root_layers%uptake(:size(depths), sunlit), &
+         s => plant%shoots(plant%whole))
          if (total(water) > 0) r%water_uptake_depth = total(depths*water)/total(water)
          r%nitrogen_uptake_depth = 0
-         if (s%nitrogen_uptake > 0) r%nitrogen_uptake_depth = ratio(total(depths*offer(:size(depths))), total(offer(:size(depths))))
+         if (s%nitrogen_uptake > 0) then
+            r%nitrogen_uptake_depth = ratio(total(depths*offer(:size(depths))), total(offer(:size(depths))))
+         end if
       end associate
    end subroutine measure_uptake_depths
 

@@ -40,7 +40,8 @@ contains
             shown%horizon_moisture(h) = 10*shown%horizon_water(h)/(soil%profile%horizon_density(h)*thickness)
             shown%horizon_nitrate(h) = total(layers%nitrate(top:bottom))
             shown%horizon_ammonium(h) = total(layers%ammonium(top:bottom))
-            shown%horizon_nitrate_concentration(h) = nitrate_per_litre*ratio(shown%horizon_nitrate(h), shown%horizon_water(h))
+            shown%horizon_nitrate_concentration(h) = nitrate_per_litre*ratio(shown%horizon_nitrate(h), &
+               shown%horizon_water(h))
             shown%horizon_temperature(h) = total(layers%temperature(top:bottom))/thickness
          end associate
       end do

@@ -41,16 +41,17 @@ contains
       type(crop_sums), intent(inout) :: sums
       logical :: before_harvest
 
-      associate (d => plant%development, on => plant%development%on, s => plant%shoots(plant%whole), weather => now%weather, &
-         air => now%air, water => soil%water, matter => soil%matter)
+      associate (d => plant%development, on => plant%development%on, s => plant%shoots(plant%whole), &
+         weather => now%weather, air => now%air, water => soil%water, matter => soil%matter)
          if (now%day < on(sowing)) return
          before_harvest = on(harvest) == 0 .or. now%day <= on(harvest)
          call add(sums%air_units_from_sowing, d%air_units)
          call add(sums%crop_units_from_sowing, d%crop_units)
          call add(sums%development_from_sowing, d%development_units)
-         associate (use => s%transpiration + water%soil_evaporation, demand => s%max_transpiration + air%potential_soil_evaporation, &
-            mineralised => matter%humus_mineralisation + matter%residue_mineralisation, &
-            volatilised => matter%fertiliser_volatilised + matter%manure_volatilisation)
+         associate (use => s%transpiration + water%soil_evaporation, demand => s%max_transpiration &
+            + air%potential_soil_evaporation, mineralised => matter%humus_mineralisation &
+            + matter%residue_mineralisation, volatilised => matter%fertiliser_volatilised &
+            + matter%manure_volatilisation)
             if (before_harvest .and. on(emergence) > 0) then
                call add(sums%water_use_from_emergence, use)
                call add(sums%water_demand_from_emergence, demand)

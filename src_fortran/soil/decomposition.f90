@@ -99,8 +99,10 @@ contains
          cold(n + z) = general%residue_temperature_slope*(general%residue_reference_temperature - layers%temperature(z))
       end do
       do z = 1, merge(n, 0, soaked > 0)
-         if (layers%water(z) > layers%capacity(z)) moisture(z) = 1 - (1 - general%saturated_mineralisation) &
-            *ratio(layers%water(z) + layers%macropore_water(z) - layers%capacity(z), layers%pore_space(z) - layers%capacity(z))
+         if (layers%water(z) > layers%capacity(z)) then
+            moisture(z) = 1 - (1 - general%saturated_mineralisation)*ratio(layers%water(z) + layers%macropore_water(z) &
+               - layers%capacity(z), layers%pore_space(z) - layers%capacity(z))
+         end if
       end do
       call exponentiate(cold(:2*n))
       do z = 1, n  ! One division serves both curves
@@ -199,7 +201,8 @@ contains
          do z = 1, n
             decay%leanness(z) = 1
             if (decay%lack(z) <= 0) cycle
-            call economise(general, decay%microbe_carbon(z), decay%microbe_nitrogen(z), decay%lack(z), decay%leanness(z), kept)
+            call economise(general, decay%microbe_carbon(z), decay%microbe_nitrogen(z), decay%lack(z), &
+               decay%leanness(z), kept)
             decay%microbe_nitrogen(z) = decay%leanness(z)*decay%microbe_nitrogen(z)
             priming(z) = max(0.0_wp, kept - decay%humified_nitrogen(z))
             decay%humified_nitrogen(z) = max(0.0_wp, decay%humified_nitrogen(z) - kept)

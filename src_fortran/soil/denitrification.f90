@@ -24,8 +24,8 @@ contains
             if (general%denitrification_from_carbon) then
                richness = ramp(matter%humus_cn_ratio*p%organic_nitrogen, general%low_denitrification_carbon, &
                   general%high_denitrification_carbon)
-               potential = soil%profile%horizon_density(1)/10 &
-                  *((1 - richness)*general%low_denitrification_potential + richness*general%high_denitrification_potential)
+               potential = soil%profile%horizon_density(1)/10*((1 - richness)*general%low_denitrification_potential &
+                  + richness*general%high_denitrification_potential)
             end if
             potential = potential/potential_scale
             call denitrify_layers(soil, general, min(nint(p%denitrification_depth), soil%profile%depth), potential)
@@ -84,8 +84,9 @@ contains
             call follow_hours(soil, general, z, dry_share(z), wet_decline, wetness(z), share(z))
          end do
          do z = 1, n
-            lost(z) = min(layers%nitrate(z), potential*response(z)*wetness(z)*layers%nitrate(z)/nonzero(layers%nitrate(z) &
-               + (general%denitrification_half_saturation/100)*(layers%water(z) + layers%macropore_water(z))))
+            lost(z) = min(layers%nitrate(z), potential*response(z)*wetness(z)*layers%nitrate(z) &
+               /nonzero(layers%nitrate(z) + (general%denitrification_half_saturation/100) &
+               *(layers%water(z) + layers%macropore_water(z))))
             layers%nitrate(z) = layers%nitrate(z) - lost(z)
             emitted(z) = lost(z)*share(z)
          end do

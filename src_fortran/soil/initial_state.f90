@@ -73,7 +73,8 @@ contains
       end do
       do h = 1, profile%horizons
          do z = 1, profile%horizon_thickness(h)
-            values(top_of(profile, h) + z - 1) = max(0.0_wp, stocks(h)/span(h) + bend(z/span(h)) - bend((z - 1)/span(h)))
+            values(top_of(profile, h) + z - 1) = max(0.0_wp, stocks(h)/span(h) + bend(z/span(h)) &
+               - bend((z - 1)/span(h)))
          end do
       end do
 

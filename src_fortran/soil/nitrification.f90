@@ -66,7 +66,8 @@ contains
             call exponentiate(warmth(:n))
          else
             warmth(:n) = trapezium(layers%temperature(:n), general%nitrification_temperature_1, &
-               general%nitrification_temperature_2, general%nitrification_temperature_3, general%nitrification_temperature_4)
+               general%nitrification_temperature_2, &
+               general%nitrification_temperature_3, general%nitrification_temperature_4)
          end if
          if (soaked > 0) moisture(:n) = nitrification_moisture(general, &
             min(1.0_wp, (layers%water(:n) + layers%macropore_water(:n))/layers%pore_space(:n)), &

@@ -58,7 +58,8 @@ contains
       integer :: z, top
 
       associate (matter => soil%matter, layers => soil%layers, volatile => general%fertiliser_volatilisation(kind), &
-         denitrified => general%fertiliser_denitrification(kind), immobilised => general%fertiliser_immobilisation(kind))
+         denitrified => general%fertiliser_denitrification(kind), &
+         immobilised => general%fertiliser_immobilisation(kind))
          if (immobilised + volatile + denitrified <= 1) then
             to_air = volatile*dose
             to_denitrifiers = denitrified*dose
@@ -129,7 +130,8 @@ contains
       real(wp), intent(in) :: ammonium  !< kg/ha
       real(wp) :: volatile, rise
 
-      associate (matter => soil%matter, layers => soil%layers, ph => soil%parameters%ph, below => min(2, soil%profile%depth))
+      associate (matter => soil%matter, layers => soil%layers, ph => soil%parameters%ph, &
+         below => min(2, soil%profile%depth))
          matter%total_mineral_nitrogen_applied = matter%total_mineral_nitrogen_applied + ammonium
          matter%total_manure_ammonium = matter%total_manure_ammonium + ammonium
          volatile = ammonium &

@@ -65,7 +65,10 @@ contains
       integer :: layer, h
 
       layer = soil%profile%depth
-      if (soil%profile%leaky_cells .or. count(soil%layers%water(:layer) > soil%layers%capacity(:layer), kind=i8) > 0) return
+      if (soil%profile%leaky_cells &
+         .or. count(soil%layers%water(:layer) > soil%layers%capacity(:layer), kind=i8) > 0) then
+         return
+      end if
       if (soil%profile%bases_active .and. rises(soil)) return
       layer = 0
       if (.not. soil%profile%bases_active) return
@@ -110,7 +113,8 @@ contains
       logical :: at_base
 
       associate (layers => soil%layers, profile => soil%profile, immobile => soil%parameters%immobile_nitrate, &
-         made_water => soil%water_ledger%made_in_air_dry_layers, made_nitrate => soil%nitrogen_ledger%made_in_negative_cells)
+         made_water => soil%water_ledger%made_in_air_dry_layers, &
+         made_nitrate => soil%nitrogen_ledger%made_in_negative_cells)
          at_base = profile%bases_active .and. bottom == profile%bottom(horizon)
          passing = between_layers
          cell_water = 0
@@ -206,7 +210,8 @@ contains
             soil%water%total_capillary_flow = soil%water%total_capillary_flow - p%capillary_rate
          end if
          before = min(water, capacity)
-         call seep(water, nitrate, capacity, p%immobile_nitrate, soil%profile%horizon_infiltrability(horizon), stored, leaving)
+         call seep(water, nitrate, capacity, p%immobile_nitrate, soil%profile%horizon_infiltrability(horizon), &
+            stored, leaving)
       end associate
       ! STICS fills this layer free of charge whenever macropore water is present.
       soil%water_ledger%made_at_horizon_bases = soil%water_ledger%made_at_horizon_bases + (water - before)

@@ -93,7 +93,8 @@ contains
       real(wp) :: damping
       integer :: z
 
-      associate (layers => soil%layers, depth => soil%profile%depth, profile => soil%profile, n => soil%profile%horizons)
+      associate (layers => soil%layers, depth => soil%profile%depth, profile => soil%profile, &
+         n => soil%profile%horizons)
          layers%per_available(:depth) = 1/max(layers%capacity(:depth) - layers%wilting(:depth), negligible)
          if (soil%parameters%cracks) then
             layers%pore_space(:depth) = 1.5_wp*layers%capacity(:depth) - 0.5_wp*layers%wilting(:depth)

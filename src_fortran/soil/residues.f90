@@ -23,8 +23,8 @@ contains
       nc = given_nc
       if (general%min_residue_cn(kind) > 0) nc = min(nc, 1/general%min_residue_cn(kind))
       if (general%max_residue_cn(kind) > 0) nc = max(nc, 1/general%max_residue_cn(kind))
-      residues%microbe_nc(kind) = ratio(1.0_wp, clip(general%microbe_cn_base(kind) + general%microbe_cn_slope(kind)*nc, &
-         general%min_microbe_cn(kind), 25.0_wp))
+      residues%microbe_nc(kind) = ratio(1.0_wp, clip(general%microbe_cn_base(kind) + general%microbe_cn_slope(kind) &
+         *nc, general%min_microbe_cn(kind), 25.0_wp))
       residues%decay_rate(kind) = max(0.0_wp, general%residue_rate_base(kind) + general%residue_rate_slope(kind)*nc)
       residues%humified_share(kind) = unit_clip(1 &
          - ratio(general%humification_base(kind), 1 + general%humification_slope(kind)*nc))

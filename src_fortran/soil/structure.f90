@@ -33,7 +33,8 @@ contains
       end associate
    end subroutine note_original_structure
 
-   !> A chisel loosens the first horizon, a plough the first two. `fits` is false if the soil would outgrow `room` layers.
+   !> A chisel loosens the first horizon, a plough the first two. `fits` is false if the soil would outgrow `room`
+   !> layers.
    pure subroutine loosen(soil, now, management, depth, room, fits)
       type(soil_state), intent(inout) :: soil
       type(conditions), intent(in) :: now
@@ -74,7 +75,8 @@ contains
       integer :: h
 
       associate (profile => soil%profile)
-         change = reshaping(profile%horizon_thickness(:2), profile%horizon_thickness(:2), profile%depth, 0, now%compatible)
+         change = reshaping(profile%horizon_thickness(:2), profile%horizon_thickness(:2), profile%depth, &
+            0, now%compatible)
          do h = 1, min(horizons, profile%horizons)
             if (density <= profile%horizon_density(h)) cycle
             shrinkage = profile%horizon_density(h)/density
@@ -92,7 +94,8 @@ contains
       real(wp), intent(in) :: density
 
       soil%profile%horizon_density(horizon) = density
-      soil%profile%horizon_infiltrability(horizon) = exp(soil%tilth%infiltration_slope(horizon)*(density - 2.7_wp) - 3.9_wp)
+      soil%profile%horizon_infiltrability(horizon) = exp(soil%tilth%infiltration_slope(horizon)*(density - 2.7_wp) &
+         - 3.9_wp)
    end subroutine set_density
 
    pure subroutine reshape_soil(soil, general, change)

@@ -23,7 +23,8 @@ contains
       real(wp), intent(in) :: stemflow  !< mm that cannot run off
       real(wp) :: share
 
-      associate (p => soil%parameters, water => soil%water, stopping => general%runoff_stopping_mulch(soil%matter%mulch_type))
+      associate (p => soil%parameters, water => soil%water, &
+         stopping => general%runoff_stopping_mulch(soil%matter%mulch_type))
          share = p%bare_runoff
          if (mulch_mass(soil) > 0.1_wp) share = clip(p%mulch_runoff_slope*(stopping - mulch_mass(soil)), 0.0_wp, share)
          water%surface_runoff = share*max(0.0_wp, water%infiltration - stemflow - general%runoff_threshold)

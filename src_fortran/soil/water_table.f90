@@ -30,7 +30,8 @@ contains
             water%crack_water = merge(0.0_wp, overflow, water%cracks_closed)
             water%runoff = water%runoff + (overflow - water%crack_water)
             call fill_horizons(profile, water%horizon_macropore_water, layers%macropore_water)
-            associate (top => water%perched_table_top, base => water%perched_table_base, main => water%water_table_depth)
+            associate (top => water%perched_table_top, base => water%perched_table_base, &
+               main => water%water_table_depth)
                do z = 1, profile%depth
                   layers%anoxia(z) = merge(1.0_wp, 0.0_wp, (z >= top .and. z <= base) .or. z >= main)
                end do
@@ -101,7 +102,9 @@ contains
          end do
          water%perched_table_top = 0
          do h = 1, merge(profile%horizons, 0, perched > 0)
-            if (filled(h) > 0 .and. water%perched_table_top <= 0) water%perched_table_top = profile%bottom(h) - filled(h)
+            if (filled(h) > 0 .and. water%perched_table_top <= 0) then
+               water%perched_table_top = profile%bottom(h) - filled(h)
+            end if
          end do
          water%perched_table_base = water%perched_table_top + perched
          water%water_table_crest = min(drains + 5, &
@@ -135,7 +138,8 @@ contains
       real(wp) :: half, below, convergence
       integer :: z
 
-      associate (water => soil%water, p => soil%parameters, crest => soil%water%water_table_crest, layers => soil%layers)
+      associate (water => soil%water, p => soil%parameters, crest => soil%water%water_table_crest, &
+         layers => soil%layers)
          half = p%drain_spacing/2
          below = p%impermeable_depth - p%drain_depth
          convergence = min(((crest/half)**0.36_wp - crest/half)/2, ratio(pi, 4*log(2*half/(pi*general%drain_radius))))
