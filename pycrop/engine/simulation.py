@@ -25,6 +25,7 @@ from pycrop.registry.models import MAIN_MODEL
 from pycrop.registry.outputs import Output
 from pycrop.scenario.events import Event
 from pycrop.scenario.scenario import Scenario
+from pycrop.weather.days import as_date
 
 Key = str | tuple[str, int]
 Day = dt.date | str | np.datetime64
@@ -95,7 +96,7 @@ class Simulation:
 
     def run_until(self, date: Day) -> None:
         """Simulate up to a date, that day included."""
-        if (date := _as_date(date)) != self.date:
+        if (date := as_date(date)) != self.date:
             self._advance(self._coming_day(date))
 
     def run(self, callback: Callable[[Simulation], object] | None = None) -> Result:
@@ -219,15 +220,6 @@ class Simulation:
         # A cut follows the day's reports, and a rule that read those would cut again.
         if not last_day or run.field["plants"]["forage"]["just_cut"].any():
             run.advance(last_day)
-
-
-def _as_date(given: Day) -> dt.date:
-    try:
-        if isinstance(given, dt.date):
-            return dt.date(given.year, given.month, given.day)
-        return dt.date.fromisoformat(str(given.astype("datetime64[D]") if isinstance(given, np.datetime64) else given))
-    except (TypeError, ValueError):
-        raise InputError(f"the date is {given!r}; expected YYYY-MM-DD") from None
 
 
 class _ResultSoFar(Result):

@@ -11,6 +11,7 @@ from typing import ClassVar
 
 from pycrop.errors import InputError, suggestion
 from pycrop.registry import REGISTRY
+from pycrop.weather.days import as_date
 
 _ANY = (0.0, 1e5)
 
@@ -61,12 +62,10 @@ class Event:
         return InputError(f"{type(self).__name__.lower()}{f' on {self.date}' if self.date else ''}: {message}")
 
     def _as_date(self, given: object) -> dt.date:
-        if isinstance(given, dt.date):
-            return dt.date(given.year, given.month, given.day)
         try:
-            return dt.date.fromisoformat(str(given))
-        except ValueError:
-            raise self._error(f"date is {given!r}; expected YYYY-MM-DD") from None
+            return as_date(given, "date")
+        except InputError as error:
+            raise self._error(str(error)) from None
 
     def _as_member(self, enum_name: str, name: str, given: object) -> str:
         """Return the member of an enumeration that a word or a STICS code stands for."""

@@ -7,6 +7,18 @@ import datetime as dt
 import numpy as np
 from numpy.typing import NDArray
 
+from pycrop.errors import InputError
+
+
+def as_date(given: object, name: str = "the date") -> dt.date:
+    """Return the day that a date, a time stamp of Python, pandas or NumPy, or a text YYYY-MM-DD stands for."""
+    try:
+        if isinstance(given, dt.date):
+            return dt.date(given.year, given.month, given.day)
+        return dt.date.fromisoformat(str(given.astype("datetime64[D]") if isinstance(given, np.datetime64) else given))
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {given!r}; expected YYYY-MM-DD") from None
+
 
 class Days:
     """`count` days from `start` on."""

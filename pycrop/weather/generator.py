@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pycrop.errors import WeatherError
 from pycrop.weather import fao56
 from pycrop.weather.climate import MONTH_LENGTHS, Climate, Monthly, annual_cycle, calendar_position
-from pycrop.weather.days import Days
+from pycrop.weather.days import Days, as_date
 from pycrop.weather.fao56 import Array
 from pycrop.weather.normals import find_climate
 from pycrop.weather.series import COLUMNS, Weather
@@ -24,7 +24,7 @@ _RANGE_DIMMING = 0.7  # a wet day narrows the temperature range by this share of
 _CLEAREST, _DULLEST = 0.78, 0.03  # of extraterrestrial radiation
 
 
-def generate(climate: Climate | str, start: dt.date | int, years: int, seed: int = 0) -> Weather:
+def generate(climate: Climate | str, start: dt.date | str | int, years: int, seed: int = 0) -> Weather:
     """Return synthetic daily weather with every column filled.
 
     Parameters
@@ -44,6 +44,7 @@ def generate(climate: Climate | str, start: dt.date | int, years: int, seed: int
     datetime.date(2030, 12, 31)
     """
     climate = climate if isinstance(climate, Climate) else find_climate(climate)
+    start = as_date(start, "generated weather: start") if isinstance(start, str) else start
     year = _whole("start", start.year if isinstance(start, dt.date) else start, 1, dt.MAXYEAR)
     first = dt.date(year, start.month, start.day) if isinstance(start, dt.date) else dt.date(year, 1, 1)
     last = dt.date(year + _whole("years", years, 1, dt.MAXYEAR - year + 1) - 1, 12, 31)

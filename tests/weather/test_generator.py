@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from pycrop import WeatherError
+from pycrop import InputError, WeatherError
 from pycrop.weather import CLIMATES, Climate, apply_deltas, fao56, generate, with_co2
 from pycrop.weather.days import Days
 
@@ -96,3 +96,9 @@ def test_co2_is_interpolated_between_years_and_constant_beyond():
 def test_generating_does_not_import_pandas():
     code = "import sys, pycrop.weather as w; assert 'numpy' not in sys.modules; w.generate('oceanic', 2000, 1);"
     subprocess.run([sys.executable, "-c", code + "assert 'pandas' not in sys.modules"], check=True)
+
+
+def test_the_start_may_be_written_as_text():
+    assert generate("oceanic", "2001-10-05", 1).start == dt.date(2001, 10, 5)
+    with pytest.raises(InputError, match="start is '05/10/2001'; expected YYYY-MM-DD"):
+        generate("oceanic", "05/10/2001", 1)
