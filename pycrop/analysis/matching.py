@@ -75,7 +75,7 @@ class Comparison:
             later = np.where(final > 0, final, self._after_season)
             values[self._stages] = np.where(values[self._stages] > 0, values[self._stages], later)
         if self._seasonal:
-            columns = result._season_columns()
+            columns = result._season_amounts(self._seasonal)
             for name, (positions, rows) in self._seasonal.items():
                 values[positions] = columns[name][rows]
         return values

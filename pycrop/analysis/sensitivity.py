@@ -186,12 +186,12 @@ def _measurer(
     """Return a function that gives the targets (columns) of each scenario (rows), for some parameter values."""
     outputs = list(dict.fromkeys(target.variable.name for target in targets if target.variable.daily))
     runners = [trials.runner(scenario, outputs) for scenario in scenarios]
-    seasonal = any(not target.variable.daily for target in targets)
+    seasonal = [target.variable.name for target in targets if not target.variable.daily]
 
     masks = [[_rows_of(target.scope, scenario) for target in targets] for scenario in scenarios]
 
     def summarise(result: Result, own_rows: list[NDArray[np.bool_]]) -> list[float]:
-        columns = result._season_columns() if seasonal else {}
+        columns = result._season_amounts(seasonal) if seasonal else {}
         return [
             summary(daily_array(result)[:, 0, outputs.index(name)] if daily else np.asarray(columns[name])[rows])
             for (_, (name, _, daily), summary, _), rows in zip(targets, own_rows, strict=True)

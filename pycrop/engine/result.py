@@ -36,6 +36,9 @@ class _Units(dict[str, str]):
     def __deepcopy__(self, memo: object) -> _Units:
         return _Units(self)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)  # A pickled table opens without pycrop.
+
 
 class Result:
     """The outcome of a run. Each table is built when it is first read.
@@ -171,6 +174,10 @@ class Result:
 
     def _season_columns(self) -> dict[str, Any]:
         return tables.season_columns(self.scenario, self._summaries)
+
+    def _season_amounts(self, names: Iterable[str]) -> dict[str, Any]:
+        """Return at least these columns of `seasons`; an analysis cannot afford all of them at each trial."""
+        return tables.season_amounts(self.scenario, self._summaries, names)
 
     def _stamped(self, table: pd.DataFrame, units: dict[str, str]) -> pd.DataFrame:
         table.attrs.update(units=_Units(units), pycrop_version=self.version, input_hash=self.input_hash)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -101,10 +102,27 @@ def _dig(records: Any, path: tuple[str, ...]) -> Any:
     return records
 
 
+def _season_rows(scenario: Scenario, count: int) -> list[tuple[int, int]]:
+    """Return the season and the species of each row, from 0."""
+    return [(s, p) for s in range(scenario.spin_up_seasons, count) for p in range(len(scenario.seasons[s].crops))]
+
+
+def season_amounts(scenario: Scenario, summaries: NDArray[np.void], names: Iterable[str]) -> Columns:
+    """Return some columns of amounts. The soil's totals stand on the first species' row, so that sums are right."""
+    seasons, plants = np.array(_season_rows(scenario, len(summaries)), np.intp).reshape(-1, 2).T
+    columns = {}
+    for name in names:
+        if name in _PLANT_COLUMNS:
+            columns[name] = _dig(summaries["plants"], _PLANT_COLUMNS[name][1])[seasons, plants]
+        else:
+            is_stock = name in ("mineral_nitrogen", "soil_carbon")
+            columns[name] = _dig(summaries, _FIELD_COLUMNS[name][1])[seasons] * (is_stock | (plants == 0))
+    return columns
+
+
 def season_columns(scenario: Scenario, summaries: NDArray[np.void]) -> Columns:
-    """Return one row per season and species. The soil's totals are on the first species' row, so sums are right."""
-    first = scenario.spin_up_seasons
-    pairs = [(s, p) for s in range(first, len(summaries)) for p in range(len(scenario.seasons[s].crops))]
+    """Return one row per season and species."""
+    first, pairs = scenario.spin_up_seasons, _season_rows(scenario, len(summaries))
     seasons, plants = np.array(pairs, np.intp).reshape(-1, 2).T
     starts = _starts(scenario)[seasons]
     columns: Columns = {
@@ -114,15 +132,11 @@ def season_columns(scenario: Scenario, summaries: NDArray[np.void]) -> Columns:
         "start": starts,
         "end": starts + np.array([scenario.seasons[s].days - 1 for s, _ in pairs], np.intp),
     }
-    by_plant = summaries["plants"][seasons, plants]
+    days = summaries["plants"]["on"][seasons, plants]
     for stage in SEASON_STAGES:
-        day = by_plant["on"][:, REGISTRY.enums["stage"].code(stage) - 1]
+        day = days[:, REGISTRY.enums["stage"].code(stage) - 1]
         columns[stage] = np.where(day > 0, starts + (day - 1), np.datetime64("NaT"))
-    columns |= {name: _dig(by_plant, path) for name, (_, path) in _PLANT_COLUMNS.items()}
-    for name, (_, path) in _FIELD_COLUMNS.items():
-        is_stock = name in ("mineral_nitrogen", "soil_carbon")
-        columns[name] = _dig(summaries, path)[seasons] * (is_stock | (plants == 0))
-    return columns
+    return columns | season_amounts(scenario, summaries, SEASON_UNITS)
 
 
 def balance_columns(scenario: Scenario, summaries: NDArray[np.void]) -> Columns:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -144,6 +145,9 @@ class ModelResult(Result):
     @property
     def _season_units(self) -> dict[str, str]:
         return tables.SEASON_UNITS | {name: field.unit for name, field in self._part("season").items()}
+
+    def _season_amounts(self, names: Iterable[str]) -> dict[str, Any]:
+        return self._season_columns()
 
     def _season_columns(self) -> dict[str, Any]:
         runs, fields, starts = self._run.seasons, self._fields, self._starts
