@@ -28,7 +28,7 @@ measure-coverage: dev
 	$(RUN) PYCROP_KERNEL=debug python -m pytest --quiet tests/kernel tests/engine tests/models
 	$(RUN) gcovr --root . --filter src_fortran --print-summary --fail-under-line 85 --txt - "$(VENV)/build"
 
-lint: dev
+lint: dev $(VENV)/docs-tools  # mypy reads mkdocs for the hook of the manual.
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) python -m mypy

@@ -90,7 +90,7 @@ def models(options: Options) -> str:
 
     crops = {model: model_tables(model).crop for model in MODELS if model != MAIN_MODEL}
     trials = {model: functools.partial(trial, one_crop(crop).with_model(model)) for model, crop in crops.items()}
-    rows = [(model, crops[model], *figures) for model, figures in medians(trials, options.rounds).items()]
+    rows: Rows = [(model, crops[model], *figures) for model, figures in medians(trials, options.rounds).items()]
     return table(("Model", "Crop", "Kernel, ms", "`simulate`, ms"), rows) + "\n\nCPU time for one season."
 
 
