@@ -1,4 +1,4 @@
-"""The files that an experiment reads: their hashes, to tell a change between sessions, and their stamps, within one."""
+"""The files that an experiment reads: hashes tell a change before a resume, and stamps one during a run."""
 
 from __future__ import annotations
 
