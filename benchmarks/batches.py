@@ -28,7 +28,7 @@ FACTORS: dict[str, list[str] | list[int]] = {
     "wheat.sowing_density": [150, 200, 250, 300],
 }
 YEARS_A_SITE = 30 * math.prod(map(len, FACTORS.values()))
-SAMPLING_SECONDS = 0.1
+SAMPLING_SECONDS = 0.5
 
 
 def _batch_command(options: Options, sites: int, count: int) -> tuple[list[str], Path]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import datetime as dt
+import functools
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -71,14 +73,38 @@ def day_seasons(scenario: Scenario, days: int) -> tuple[NDArray[np.datetime64], 
     return _starts(scenario)[seasons] + (np.arange(days) - (np.cumsum(lengths) - lengths)[seasons]), seasons
 
 
+@functools.lru_cache(maxsize=4)
+def _date_index(spans: tuple[tuple[dt.date, int], ...]) -> pd.DatetimeIndex:
+    import pandas as pd
+
+    starts = np.array([start for start, _ in spans], "datetime64[D]")
+    lengths = np.array([days for _, days in spans])
+    dates = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
+    return pd.DatetimeIndex(_to_seconds(dates), name="date")
+
+
+@functools.lru_cache(maxsize=16)
+def _name_index(names: tuple[str, ...]) -> pd.Index[str]:
+    import pandas as pd
+
+    return pd.Index(list(names))
+
+
+def _dates(scenario: Scenario, days: int) -> pd.DatetimeIndex:
+    """Return the first reported days. Indexes are kept, as building them costs a quarter of a season's run."""
+    spans = tuple((season.start, season.days) for season in scenario.seasons[scenario.spin_up_seasons :])
+    index = _date_index(spans)
+    return index.view() if days == len(index) else index[:days]
+
+
 def daily_frame(scenario: Scenario, daily: NDArray[np.float64], names: tuple[str, ...]) -> pd.DataFrame:
     """Return the daily outputs by date."""
     import pandas as pd
 
-    dates, seasons = day_seasons(scenario, len(daily))
     if daily.shape[1] == 1:
-        index = pd.DatetimeIndex(_to_seconds(dates), name="date")
-        return pd.DataFrame(daily[:, 0, : len(names)], index=index, columns=list(names), copy=True)
+        values = daily[:, 0, : len(names)].copy(order="F")
+        return pd.DataFrame(values, index=_dates(scenario, len(daily)), columns=_name_index(names).view(), copy=False)
+    dates, seasons = day_seasons(scenario, len(daily))
     counts = np.array([len(season.crops) for season in scenario.seasons])
     days, plants = np.nonzero(np.arange(daily.shape[1]) < counts[seasons, None])
     index = pd.DatetimeIndex(_to_seconds(dates[days]), name="date")
@@ -92,7 +118,7 @@ def profile_frame(scenario: Scenario, layers: NDArray[np.float64]) -> pd.DataFra
     """Return a profile by date and depth."""
     import pandas as pd
 
-    index = pd.DatetimeIndex(_to_seconds(day_seasons(scenario, len(layers))[0]), name="date")
+    index = _dates(scenario, len(layers))
     return pd.DataFrame(layers, index=index, columns=pd.RangeIndex(1, layers.shape[1] + 1, name="depth_cm"), copy=True)
 
 

@@ -71,3 +71,12 @@ def test_a_result_pickles(result):
     copy = pickle.loads(pickle.dumps(result))
     assert copy.balance.equals(result.balance)
     assert copy.profile("water").equals(result.profile("water"))
+
+
+def test_renaming_the_axes_of_one_table_leaves_the_next_alone():
+    scenario = pycrop.Scenario(SEASONS)
+    first = pycrop.simulate(scenario, ["lai"]).daily
+    first.index.name, first.columns.name = "day", "output"
+    second = pycrop.simulate(scenario, ["lai"]).daily
+    assert (second.index.name, second.columns.name) == ("date", None)
+    assert (second.index[0].date(), second.index[-1].date()) == (scenario.start, scenario.end)
