@@ -33,7 +33,9 @@ lint: dev $(VENV)/docs-tools  # mypy reads mkdocs for the hook of the manual.
 	$(RUN) ruff format --check .
 	$(RUN) python -m mypy
 	$(RUN) fortitude check src_fortran
-	$(RUN) lint-imports --no-cache
+	@# Without `site`, as the editable install's finder would show it an empty package.
+	PYTHONPATH="$$("$(BIN)/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')" \
+		"$(BIN)/python" -S "$(BIN)/lint-imports" --no-cache
 
 docs: $(VENV)/installed $(VENV)/docs-tools
 	$(RUN) python -m mkdocs build --strict
