@@ -44,7 +44,10 @@ def chunks_done(out):
 
 @contextlib.contextmanager
 def started(*command):
+    # In a background job Ctrl-C is ignored, and a child would inherit that.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(list(map(str, command)), stderr=subprocess.DEVNULL, start_new_session=True) as process:
+        signal.signal(signal.SIGINT, inherited)
         try:
             yield process
         finally:
