@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Columns = dict[str, Any]
+Spans = tuple[tuple[dt.date, int], ...]  # The first day and the length of each reported season
 
 SEASON_STAGES = ("sowing", "emergence", "flowering", "maturity", "harvest")
 # Column of the season table: its unit, and where it lies in a season's summary.
@@ -65,22 +66,29 @@ def _starts(scenario: Scenario) -> NDArray[np.datetime64]:
     return np.array([season.start for season in scenario.seasons], "datetime64[D]")
 
 
+def _spans(scenario: Scenario) -> Spans:
+    return tuple((season.start, season.days) for season in scenario.seasons[scenario.spin_up_seasons :])
+
+
+def _days_of(spans: Spans) -> tuple[NDArray[np.datetime64], NDArray[np.intp]]:
+    """Return the date and the span, from 0, of each day."""
+    starts = np.array([start for start, _ in spans], "datetime64[D]")
+    lengths = np.array([days for _, days in spans])
+    ranks = np.repeat(np.arange(len(spans)), lengths)
+    return starts[ranks] + (np.arange(len(ranks)) - (np.cumsum(lengths) - lengths)[ranks]), ranks
+
+
 def day_seasons(scenario: Scenario, days: int) -> tuple[NDArray[np.datetime64], NDArray[np.intp]]:
     """Return the date and the season, from 0, of the first `days` reported days."""
-    lengths = np.array([season.days for season in scenario.seasons])
-    lengths[: scenario.spin_up_seasons] = 0
-    seasons = np.repeat(np.arange(len(lengths)), lengths)[:days]
-    return _starts(scenario)[seasons] + (np.arange(days) - (np.cumsum(lengths) - lengths)[seasons]), seasons
+    dates, ranks = _days_of(_spans(scenario))
+    return dates[:days], ranks[:days] + scenario.spin_up_seasons
 
 
 @functools.lru_cache(maxsize=4)
-def _date_index(spans: tuple[tuple[dt.date, int], ...]) -> pd.DatetimeIndex:
+def _date_index(spans: Spans) -> pd.DatetimeIndex:
     import pandas as pd
 
-    starts = np.array([start for start, _ in spans], "datetime64[D]")
-    lengths = np.array([days for _, days in spans])
-    dates = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
-    return pd.DatetimeIndex(_to_seconds(dates), name="date")
+    return pd.DatetimeIndex(_to_seconds(_days_of(spans)[0]), name="date")
 
 
 @functools.lru_cache(maxsize=16)
@@ -92,8 +100,7 @@ def _name_index(names: tuple[str, ...]) -> pd.Index[str]:
 
 def _dates(scenario: Scenario, days: int) -> pd.DatetimeIndex:
     """Return the first reported days. Indexes are kept, as building them costs a quarter of a season's run."""
-    spans = tuple((season.start, season.days) for season in scenario.seasons[scenario.spin_up_seasons :])
-    index = _date_index(spans)
+    index = _date_index(_spans(scenario))
     return index.view() if days == len(index) else index[:days]
 
 
