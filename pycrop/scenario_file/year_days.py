@@ -20,6 +20,7 @@ def ordinal(year: int, month: int, day: int) -> int:
     return dt.date(rest + 1, month, 1).toordinal() + day - 1 + eras * _ERA_DAYS
 
 
+@functools.lru_cache(maxsize=4096)
 def year_of(day: int) -> int:
     """Return the year of an ordinal."""
     eras, rest = divmod(day - 1, _ERA_DAYS)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import calendar
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -184,7 +185,12 @@ def annual_cycle(normals: Monthly | Array, *, positive: bool = False) -> Array:
     Joining the normals themselves would flatten the seasons, so the nodes are corrected until the means are right.
     With `positive` the corrections are factors: no value is negative, and a month of zero stays so throughout.
     """
-    target = np.asarray(normals, dtype=np.float64)
+    return _annual_cycle(np.asarray(normals, dtype=np.float64).tobytes(), positive).copy()
+
+
+@functools.lru_cache(maxsize=64)  # A batch asks for the same with each seed, and they are half of a series' cost.
+def _annual_cycle(normals: bytes, positive: bool) -> Array:
+    target = np.frombuffer(normals)
     middles = _MONTH_STARTS + (_LEAP_MONTH_LENGTHS - 1) / 2
     nodes = target.copy()
     for _ in range(25):

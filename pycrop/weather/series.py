@@ -145,7 +145,8 @@ class Weather:
 
     @functools.cached_property
     def _digest(self) -> str:
-        digest = hashlib.sha256(self.start.isoformat().encode())
+        # It tells series apart and guards no secret; SHA-256 would add a tenth to a rotation's run on some processors.
+        digest = hashlib.sha1(self.start.isoformat().encode(), usedforsecurity=False)
         digest.update(np.ascontiguousarray(self._table).data)
         return digest.hexdigest()
 
@@ -155,7 +156,8 @@ class Weather:
         lows, highs = np.array([limits for _, *limits in COLUMNS.values()]).T
         optional = np.array([name not in REQUIRED for name in COLUMNS])
         fine = ((self._table >= lows) & (self._table <= highs)) | (optional & (self._table == MISSING))
-        return [int(row) for row in np.flatnonzero(~fine.all(axis=1) | (self._table[:, 0] > self._table[:, 1]))]
+        fine[:, 0] &= self._table[:, 0] <= self._table[:, 1]
+        return list(dict.fromkeys((np.flatnonzero(~fine) // len(COLUMNS)).tolist()))
 
     @functools.cached_property
     def _missing_rows(self) -> dict[str, list[int]]:
