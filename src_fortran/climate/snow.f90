@@ -49,7 +49,8 @@ contains
       if (lowering <= old_depth + fall/release_density) then
          depth = fall/release_density + old_depth - lowering - real(site%snow_settling, sp)*old_depth
       end if
-      if (.not. compatible .and. ice + water <= 0) depth = 0  ! STICS can keep a depth without mass, which never melts
+      ! STICS can keep a depth without mass, which never melts, or a negative one.
+      if (.not. compatible .and. (ice + water <= 0 .or. depth < 0)) depth = 0
 
       weather%snow_storage = (real(ice, wp) + water) - (real(old_ice, wp) + old_water)
       if (compatible) then  ! STICS releases the loss of depth at a fixed density

@@ -148,6 +148,8 @@ contains
          r%fine_root_length = 0
          r%coarse_root_length = 0
          r%dying_length = 0
+         r%active_root_length = 0
+         r%root_length_growth = 0
          plant%root_layers%length = 0
          plant%root_layers%dying = 0
       end associate

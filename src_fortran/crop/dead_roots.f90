@@ -77,8 +77,10 @@ contains
       real(wp) :: carbon
 
       associate (r => plant%roots)
-         if (plant%crop%true_root_density .and. abs(r%root_biomass) < negligible) return
-         if (plant%crop%daily_root_deposition) then
+         if (plant%crop%true_root_density .and. abs(r%root_biomass) < negligible) then
+            if (r%dead_root_biomass <= 0) return  ! It never had any; else they have all died
+            if (.not. plant%crop%daily_root_deposition) call spread_roots(plant, now%general, humus_layers)
+         else if (plant%crop%daily_root_deposition) then
             carbon = root_carbon*r%root_biomass
             call add_root_litter(plant%litter, root_mass(r, plant%root_layers%length, layer_of(r%deepest_root_depth) &
                + 1), root_carbon, r%root_nitrogen/carbon)
