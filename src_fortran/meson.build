@@ -1,4 +1,5 @@
 sources = files(
+  'bindings/buffer_binding.f90',
   'bindings/field_binding.f90',
   'bindings/model_binding.f90',
   'climate/crop_temperature.f90',
@@ -9,6 +10,7 @@ sources = files(
   'climate/sun.f90',
   'climate/vapour.f90',
   'climate/weather.f90',
+  'core/blocks.f90',
   'core/constants.f90',
   'core/maths.f90',
   'core/vectors.f90',
@@ -37,6 +39,7 @@ sources = files(
   'crop/root_density.f90',
   'crop/root_front.f90',
   'crop/root_profile.f90',
+  'crop/root_turnover.f90',
   'crop/row_light.f90',
   'crop/senescence.f90',
   'crop/stages.f90',
@@ -90,6 +93,7 @@ sources = files(
   'reports/root_values.f90',
   'reports/soil_values.f90',
   'reports/sums.f90',
+  'soil/decay_pace.f90',
   'soil/decomposition.f90',
   'soil/denitrification.f90',
   'soil/evaporation.f90',
@@ -99,6 +103,7 @@ sources = files(
   'soil/nitrogen_inputs.f90',
   'soil/percolation.f90',
   'soil/profile.f90',
+  'soil/residue_decay.f90',
   'soil/residues.f90',
   'soil/stocks.f90',
   'soil/structure.f90',
@@ -125,14 +130,18 @@ common = ['-std=f2018', '-cpp', '-ffree-line-length-none', '-ffp-contract=off', 
 fast = ['-O3', '-fstack-arrays', '-fno-trapping-math', '-fno-semantic-interposition']
 # A day runs more code than the processor's cache holds, and its loops are short: one kind of remainder is enough.
 fast += ['--param=vect-epilogues-nomask=0', '--param=max-inline-insns-auto=80', '--param=inline-unit-growth=100']
+# A loop over one block must reach the vectoriser before it is unrolled, and must not become a call of memset.
+fast += ['--param=max-completely-peel-times=4', '-fno-tree-loop-distribute-patterns']
 if host_machine.system() == 'linux'
-  fast += ['-flto=auto']
+  fast += ['-flto=auto', '-fno-plt']
 endif
 checked = ['-O0', '-g', '-DPYCROP_DEBUG', '-fcheck=all', '-finit-real=snan', '-finit-integer=-99999999', '-Wall']
 if get_option('kernel_coverage')
   checked += ['--coverage']
 endif
-flags = {'baseline': fast, 'v3': fast + ['-march=x86-64-v3'], 'debug': checked}
+# A wide load of what narrow stores have just cleared would stall.
+wide = meson.get_compiler('fortran').get_supported_arguments('-mmove-max=256', '-mstore-max=256')
+flags = {'baseline': fast, 'v3': fast + ['-march=x86-64-v3'] + wide, 'debug': checked}
 
 foreach build : get_option('kernels')
   if build == 'v3' and not meson.get_compiler('fortran').has_argument('-march=x86-64-v3')

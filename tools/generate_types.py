@@ -99,6 +99,8 @@ def declarations(registry: Registry) -> Iterator[str]:
     for struct in in_dependency_order(registry):
         yield f"type, bind(c) :: {struct.name}"
         yield from (f"   {declaration(field)}" for field in struct.stored_fields())
+        if struct.layered and (padding := registry.padded_bytes(struct)[1]):
+            yield f"   logical(c_bool) :: cache_padding({padding}) = .false."
         yield f"end type {struct.name}"
 
 

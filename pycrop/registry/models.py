@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pycrop.errors import InputError, suggestion
-from pycrop.registry.layout import SCALARS
+from pycrop.registry.layout import make_dtype
 from pycrop.registry.names import NameIndex
 from pycrop.registry.parameters import Scalar, expected_range, to_scalar
 from pycrop.registry.schema import Field, Registry, Struct
@@ -61,11 +61,7 @@ class Tables:
     def dtype(self, struct: str) -> np.dtype[np.void]:
         """Return the dtype that has the layout of a structure."""
         if struct not in self._dtypes:
-            columns = [
-                (field.name, SCALARS.get(field.type) or self.dtype(field.type), self.registry.extents(field)[::-1])
-                for field in self.registry.structs[struct].stored_fields()
-            ]
-            self._dtypes[struct] = np.dtype(columns, align=True)
+            self._dtypes[struct] = make_dtype(self.registry, struct, self.dtype)
         return self._dtypes[struct]
 
 

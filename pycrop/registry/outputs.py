@@ -39,7 +39,7 @@ def _is_output(field: Field) -> bool:
 
 def _walk(struct_name: str, offset: int = 0, plant_stride: int = 0, part_stride: int = 0) -> Iterator[Output]:
     struct = REGISTRY.structs[struct_name]
-    for field in struct.stored_fields():
+    for field in struct.held_fields():
         start = offset + offset_of(struct_name, field.name)
         if field.type in _PER_PLANT:
             yield from _walk(field.type, start, dtype_of(field.type).itemsize)

@@ -5,12 +5,15 @@ The build loads this file by its path, before the package exists, so it imports 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-# Bytes of each scalar type. Structures are aligned on 8.
 SCALAR_BYTES = {"real": 8, "single": 4, "integer": 4, "flag": 1}
+# Arrays by layer start on a cache line, where vector loads are fastest.
+CACHE_LINE = 64
+LAYER_COUNTS = ("max_layers", "max_organic_layers")
 
 
 class Field(NamedTuple):
@@ -58,11 +61,16 @@ class Struct(NamedTuple):
     group: str
     doc: str
     fields: dict[str, Field]
+    layered: frozenset[str]  # The arrays by layer, and the structures that hold some
 
-    def stored_fields(self) -> list[Field]:
+    def held_fields(self) -> list[Field]:
         """Return the fields that the kernel holds, widest first so that no padding separates them."""
         held = [field for field in self.fields.values() if field.type != "text"]
         return sorted(held, key=lambda field: -SCALAR_BYTES.get(field.type, 8))
+
+    def stored_fields(self) -> list[Field]:
+        """Return them as they lie in memory, where the layered ones come first."""
+        return sorted(self.held_fields(), key=lambda field: field.name not in self.layered)
 
 
 class Enum(NamedTuple):
@@ -98,6 +106,7 @@ class Registry:
                 entry.get("group", ""),
                 entry["doc"],
                 {key: _field(key, keys) for key, keys in entry["fields"].items()},
+                _layered(name, tables["structs"]),
             )
             for name, entry in tables["structs"].items()
         }
@@ -110,8 +119,35 @@ class Registry:
             extents.append(self._size(upper) - self._size(lower or "1") + 1)
         return tuple(extents)
 
+    def padded_bytes(self, struct: Struct) -> tuple[int, int]:
+        """Return the bytes that a layered structure's fields take, and the padding that fills its last cache line."""
+        filled = self._measure(struct)[0]
+        return filled, -filled % CACHE_LINE
+
+    def _measure(self, struct: Struct) -> tuple[int, int]:
+        """Return where a structure's last field ends, and its alignment, by the rules of C."""
+        end, widest = 0, 1
+        for field in struct.stored_fields():
+            if (inner := self.structs.get(field.type)) is None:
+                size = alignment = SCALAR_BYTES[field.type]
+            else:
+                size, alignment = self._measure(inner)
+                size += -size % (CACHE_LINE if inner.layered else alignment)
+            end += -end % alignment + size * math.prod(self.extents(field))
+            widest = max(widest, alignment)
+        return end, widest
+
     def _size(self, expression: str) -> int:
         return sum(int(term) if term.isdigit() else self.sizes[term] for term in expression.split("+"))
+
+
+def _layered(name: str, structs: Mapping[str, Any]) -> frozenset[str]:
+    return frozenset(
+        key
+        for key, keys in structs[name]["fields"].items()
+        if keys.get("shape", [0])[0] in LAYER_COUNTS
+        or (keys.get("type") in structs and _layered(keys["type"], structs))
+    )
 
 
 def _field(name: str, keys: Mapping[str, Any]) -> Field:

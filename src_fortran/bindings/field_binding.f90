@@ -14,6 +14,7 @@ contains
 
    subroutine advance(control, plan_bytes, weather, selectors, field, roots, daily, summaries, log, days_done, &
       entries, failure) bind(c, name="pycrop_advance")
+      use, intrinsic :: ieee_arithmetic, only: ieee_set_underflow_mode, ieee_support_underflow_control
 #ifdef PYCROP_DEBUG
       use, intrinsic :: ieee_exceptions, only: ieee_set_halting_mode, ieee_usual
 #endif
@@ -34,6 +35,8 @@ contains
 #ifdef PYCROP_DEBUG
       call ieee_set_halting_mode(ieee_usual, .true.)
 #endif
+      ! Traces of nitrate become denormal in single precision, which is slow. The caller's mode returns on exit.
+      if (ieee_support_underflow_control()) call ieee_set_underflow_mode(gradual=.false.)
       call c_f_pointer(c_loc(plan_bytes), header)
       call map_tables(plan_bytes, header, plan)
       plan%weather => weather

@@ -1,7 +1,7 @@
 !> Albedo and net radiation of the surface.
 module pycrop_radiation
    use pycrop_constants, only: kelvin, wp
-   use pycrop_maths, only: unit_clip
+   use pycrop_maths, only: single_power, unit_clip
    use pycrop_sun, only: sunshine_fraction
    use pycrop_types, only: conditions, management_parameters
    implicit none (type, external)
@@ -20,7 +20,7 @@ contains
       now%air%sunshine = sunshine_fraction(now%weather, now%site%angstrom_a, now%site%angstrom_b)
       if (.not. (now%site%brutsaert_radiation .or. now%site%energy_balance)) return
       absolute = now%weather%tmean + kelvin
-      clear = 1.24_wp*(now%weather%vapour_pressure/absolute)**(1/7.0_wp)
+      clear = 1.24_wp*single_power(now%weather%vapour_pressure/absolute, 1/7.0_wp)
       now%air%sky_radiation = 0.0864_wp*stefan_boltzmann*absolute**4 &
          *(clear + (1 - now%air%sunshine)*(1 - clear)*(1 - 44/absolute))
    end subroutine observe_sky

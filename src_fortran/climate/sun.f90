@@ -5,7 +5,7 @@ module pycrop_sun
    use pycrop_types, only: weather_day
    implicit none (type, external)
    private
-   public :: place_sun, day_length, sunshine_fraction, sin_declination, cos_declination
+   public :: sun_table, recall_sun, place_sun, day_length, sunshine_fraction, sin_declination, cos_declination
 
    integer :: j  ! Only the index of the constructor below
    real(wp), parameter :: year_angle(366) = [(2*pi*j/365, j=1, 366)]
@@ -18,7 +18,34 @@ module pycrop_sun
    ! Sines of the sun's elevation at which the photoperiod and the day begin.
    real(wp), parameter :: civil_twilight = -0.10453_wp, sunrise = -0.01454_wp
 
+   !> The days of the year that have been worked out for a latitude. It only saves time.
+   type :: sun_table
+      real(wp) :: latitude(2) = 0  !< Its sine and cosine
+      real(wp) :: photoperiod(366) = -1, extraterrestrial(366) = 0
+   end type sun_table
+
 contains
+
+   !> As `place_sun`, once for each day of the year.
+   pure subroutine recall_sun(table, weather, sin_latitude, cos_latitude)
+      type(sun_table), intent(inout) :: table
+      type(weather_day), intent(inout) :: weather
+      real(wp), intent(in) :: sin_latitude, cos_latitude
+
+      if (abs(sin_latitude - table%latitude(1)) + abs(cos_latitude - table%latitude(2)) > 0) then
+         table = sun_table([sin_latitude, cos_latitude])
+      end if
+      associate (photoperiod => table%photoperiod(weather%day_of_year), &
+         extraterrestrial => table%extraterrestrial(weather%day_of_year))
+         if (photoperiod < 0) then
+            call place_sun(weather, sin_latitude, cos_latitude)
+            photoperiod = weather%photoperiod
+            extraterrestrial = weather%extraterrestrial
+         end if
+         weather%photoperiod = photoperiod
+         weather%extraterrestrial = extraterrestrial
+      end associate
+   end subroutine recall_sun
 
    !> Sets a day's photoperiod and extraterrestrial radiation.
    pure subroutine place_sun(weather, sin_latitude, cos_latitude)

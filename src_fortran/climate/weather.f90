@@ -2,7 +2,7 @@
 module pycrop_weather
    use pycrop_constants, only: degree, negligible, wp
    use pycrop_snow, only: advance_snow
-   use pycrop_sun, only: place_sun, sunshine_fraction
+   use pycrop_sun, only: recall_sun, sun_table, sunshine_fraction
    use pycrop_types, only: conditions, fault_humidity_discarded, field_state, lookahead_days, management_parameters, &
       pet_method_given, pet_method_priestley_taylor, pet_method_resistive, site_parameters, snow_pack, weather_day, &
       weather_extras
@@ -19,11 +19,12 @@ module pycrop_weather
 contains
 
    !> Prepares a season's weather, and the days after it that rules look ahead to.
-   pure subroutine prepare_weather(field, management, table, with_extras)
+   pure subroutine prepare_weather(field, management, table, with_extras, sun)
       type(field_state), intent(inout) :: field
       type(management_parameters), intent(in) :: management
       real(wp), intent(in), contiguous :: table(:, :)  !< From the season's first day
       logical, intent(in) :: with_extras  !< Compute what only outputs read
+      type(sun_table), intent(inout) :: sun
       type(weather_day) :: today
       type(weather_extras) :: extras
       type(snow_pack) :: snow
@@ -47,7 +48,7 @@ contains
             calm = table(wind, day) < 0 .or. (calm .and. now%compatible)
             today = measured_day(table(:, day), day_in_year(now, day), wind_factor)
             if (today%vapour_pressure <= 0 .and. .not. (calm .and. ignore_humidity)) call estimate_humidity(today, site)
-            call place_sun(today, sin_latitude, cos_latitude)
+            call recall_sun(sun, today, sin_latitude, cos_latitude)
             if (site%pet_method /= pet_method_given) today%pet = 0
             if (management%sheltered) call cover(today, extras, site, management%shelter_transmission)
             if (site%altitude_correction) call move_to_altitude(today, site)

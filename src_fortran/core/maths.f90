@@ -1,10 +1,10 @@
 !> Small functions of one value.
 module pycrop_maths
-   use pycrop_constants, only: negligible, sp, wp
+   use pycrop_constants, only: lanes, negligible, sp, wp
    use pycrop_types, only: max_layers
    implicit none (type, external)
    private
-   public :: clip, unit_clip, ramp, trapezium, ratio, single, layer_of, incomplete_gamma
+   public :: clip, unit_clip, ramp, trapezium, ratio, single, single_power, layer_of, incomplete_gamma
 
 contains
 
@@ -55,13 +55,21 @@ contains
       single = real(real(x, sp), wp)
    end function single
 
+   !> x**y in single precision, which takes half the time.
+   elemental function single_power(x, y)
+      real(wp), intent(in) :: x, y
+      real(wp) :: single_power
+
+      single_power = real(x, sp)**real(y, sp)
+   end function single_power
+
    !> The last whole layer above a depth (cm). Always a valid index or 0, whatever the depth.
    elemental function layer_of(depth)
       real(wp), intent(in) :: depth
       integer :: layer_of
 
       layer_of = 0
-      if (depth >= 1) layer_of = int(min(depth, max_layers - 2.0_wp))
+      if (depth >= 1) layer_of = int(min(depth, max_layers - 2*lanes - 2.0_wp))
    end function layer_of
 
    !> The regularised lower incomplete gamma function P(a, x), from its power series.

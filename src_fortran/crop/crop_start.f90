@@ -1,6 +1,6 @@
 !> A crop on the first day of a season.
 module pycrop_crop_start
-   use pycrop_constants, only: coarse, fine, never, sp, sunlit, wp
+   use pycrop_constants, only: coarse, fine, lanes, never, sp, sunlit, wp
    use pycrop_established, only: establish_roots, establish_shoots, skip_early_stages
    use pycrop_forced_stages, only: force_stages
    use pycrop_fruits, only: tabulate_fruit_growth
@@ -14,7 +14,7 @@ module pycrop_crop_start
       crop_constants, crop_nitrogen_balance, crop_parameters, development_state, dormancy_model_bidabe, &
       dormancy_model_fixed, dormant, emergence, forage_state, harvest_state, initial_crop, &
       irrigation_placement_buried, juvenile_end, leaf_cohorts, link_continued, link_fresh, link_linked_year, &
-      link_reset_year, management_parameters, no_stage, plant_state, root_layers, root_state, shoot_state, &
+      link_reset_year, management_parameters, max_days, no_stage, plant_state, root_layers, root_state, shoot_state, &
       soil_profile, sowing, species_bare, species_forage, species_vine, weather_day
    implicit none (type, external)
    private
@@ -25,6 +25,7 @@ module pycrop_crop_start
       type(management_parameters) :: management
       type(initial_crop) :: initial
       integer :: link
+      logical :: first  !< The run's first season, before which all is zero
    end type crop_inputs
 
 contains
@@ -48,7 +49,13 @@ contains
       established = plant%initial%initial_stage > sowing .and. plant%crop%species /= species_bare
       inherits = established .and. last%roots%root_depth > 0 &
          .and. (inputs%link == link_continued .or. inputs%link == link_linked_year)
-      call clear_state(plant, now, inherits)
+      call clear_state(plant, now)
+      if (plant%crop%species /= species_bare .and. .not. inputs%first) then
+         plant%constants = crop_constants()
+         call clear_cohorts(plant%cohorts(:merge(2, 1, now%intercrop)), min(now%length + 1, max_days))
+         if (.not. inherits) call clear_roots(plant%root_layers, shape(history))
+      end if
+      plant%cohorts%short_day_factor = 1
       call set_calendar(plant, now, established)
       if (plant%crop%species == species_bare) then
          plant%shoots(sunlit)%stomatal_index = -1
@@ -70,7 +77,7 @@ contains
       if (now%compatible .and. inputs%link /= link_fresh) then
          call leak_from_last_season(plant, last, inputs%link, established)
       end if
-      if (plant%crop%true_root_density) then
+      if (plant%crop%true_root_density .and. .not. inputs%first) then
          history(:, plant%roots%carried + 1:min(plant%roots%carried + now%length, size(history, 2)), :) = 0
       end if
       call start_cold(plant, now, last%development, inherits)
@@ -116,11 +123,9 @@ contains
       end associate
    end subroutine resolve_options
 
-   pure subroutine clear_state(plant, now, keep_roots)
+   pure subroutine clear_state(plant, now)
       type(plant_state), intent(inout) :: plant
       type(conditions), intent(in) :: now
-      logical, intent(in) :: keep_roots
-      integer :: part
 
       associate (crop => plant%crop, density => max(0.0_wp, plant%management%sowing_density))
          plant%development = development_state(germinated_density=density, emerged_density=density, seedling_survival=1)
@@ -143,14 +148,38 @@ contains
       plant%fault_met = .false.
       plant%whole = merge(3, sunlit, now%intercrop)
       plant%ground_share = [1, 0]
-      if (plant%crop%species == species_bare) return
-      plant%constants = crop_constants()
-      do part = 1, merge(2, 1, now%intercrop)
-         plant%cohorts(part) = leaf_cohorts()
-         plant%cohorts(part)%short_day_factor = 1
-      end do
-      if (.not. keep_roots) plant%root_layers = root_layers()
    end subroutine clear_state
+
+   !> Only the days that the season will use.
+   elemental subroutine clear_cohorts(cohorts, days)
+      type(leaf_cohorts), intent(inout) :: cohorts
+      integer, intent(in) :: days
+
+      cohorts%area(:days) = 0
+      cohorts%growth(:days) = 0
+      cohorts%leaf_share(:days) = 0
+      cohorts%natural_lifespan(:days) = 0
+      cohorts%lifespan(:days) = 0
+      cohorts%remainder = 0
+      cohorts%last_dead = 0
+      cohorts%dying = .false.
+   end subroutine clear_cohorts
+
+   !> Only as much as this run can have used, which is seldom a fifth of the room.
+   pure subroutine clear_roots(roots, history_shape)
+      type(root_layers), intent(inout) :: roots
+      integer, intent(in) :: history_shape(3)
+
+      associate (layers => history_shape(1) + 2*lanes)
+         roots%relative(:layers) = 0
+         roots%active_roots(:layers) = 0
+         roots%depth_weight(:layers) = 0
+         roots%uptake(:layers, :) = 0
+         roots%length(:layers, :) = 0
+         roots%dying(:layers, :) = 0
+      end associate
+      roots%elapsed(:history_shape(2)) = 0
+   end subroutine clear_roots
 
    pure subroutine set_calendar(plant, now, established)
       type(plant_state), intent(inout) :: plant

@@ -1,13 +1,13 @@
 !> Interception of light, and its conversion to shoot biomass.
 module pycrop_growth
    use pycrop_constants, only: negligible, shaded, sunlit, wp
-   use pycrop_maths, only: ratio
+   use pycrop_maths, only: ratio, single_power
    use pycrop_plant, only: canopy_height, is_cut_down
    use pycrop_reserves, only: empty_shoot_pools, grow_with_one_reserve, grow_with_perennial_organs, &
       keeps_harvested_values
    use pycrop_row_light, only: intercept_in_rows
-   use pycrop_types, only: conditions, crop_parameters, emergence, filling, general_parameters, harvest, &
-      juvenile_end, leaf_peak, plant_state, senescence, shoot_state, sowing, species_forage
+   use pycrop_types, only: conditions, crop_parameters, emergence, filling, general_parameters, harvest, juvenile_end, &
+      leaf_peak, plant_state, senescence, shoot_state, sowing, species_forage
    implicit none (type, external)
    private
    public :: grow_shoots
@@ -42,7 +42,8 @@ contains
          else
             call grow_with_one_reserve(plant, part, assimilated)
          end if
-         s%realised_rue = 100*min(plant%canopy%best_rue, ratio(s%growth, s%intercepted_radiation))
+         s%realised_rue = 100*min(plant%canopy%best_rue, &
+            ratio(merge(assimilated, s%growth, crop%perennial_reserves), s%intercepted_radiation))
          if (plant%management%picked .and. day == d%on(harvest) .and. crop%species /= species_forage) then
             call remove_picked_fruit(plant, part)
          end if
@@ -159,7 +160,7 @@ contains
          c%growth_temperature_factor = temperature_factor(crop, now%air%previous_crop_temperature)
          growth = c%light_limited_rue*c%growth_temperature_factor*s%intercepted_radiation
          if (now%site%co2_effect) then
-            c%growth_co2_factor = 2 - (2 - crop%co2_response)**((now%weather%co2 - 350)/250)
+            c%growth_co2_factor = 2 - single_power(2 - crop%co2_response, (now%weather%co2 - 350)/250)
             growth = growth*c%growth_co2_factor
          end if
          if (.not. (crop%perennial_reserves .or. plant%development%elongating)) then

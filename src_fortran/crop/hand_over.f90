@@ -1,7 +1,7 @@
 !> What a crop takes over from the season before.
 module pycrop_hand_over
    use pycrop_constants, only: coarse, root_carbon, sp, sunlit, wp
-   use pycrop_root_density, only: history_slot
+   use pycrop_root_turnover, only: history_slot
    use pycrop_types, only: cold_requirement_dormancy, development_state, dormancy_model_bidabe, &
       fault_dead_roots_forgotten, fault_stale_ears, harvest_state, link_continued, link_reset_year, plant_state, &
       root_state, shoot_state, soil_profile
@@ -182,6 +182,7 @@ contains
          r%dead_root_nitrogen = last%roots%dead_root_nitrogen
          if (.not. established) then
             s%drawn_reserve = old%drawn_reserve
+            plant%development%moist_temperature = last%development%moist_temperature
          else if (link == link_reset_year) then
             call copy_organs(old, s)
             s%fallen_leaves_since_cut = old%fallen_leaves_since_cut

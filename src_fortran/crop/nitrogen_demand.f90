@@ -1,7 +1,7 @@
 !> Dilution curves: the nitrogen that growth asks for, and the stress of a crop that lacks it.
 module pycrop_nitrogen_demand
-   use pycrop_constants, only: negligible, root_carbon, wp
-   use pycrop_maths, only: clip, ramp
+   use pycrop_constants, only: negligible, root_carbon, sunlit, wp
+   use pycrop_maths, only: clip, ramp, single_power
    use pycrop_types, only: crop_parameters, general_parameters, leaf_peak, plant_state, shoot_state, species_vine
    implicit none (type, external)
    private
@@ -34,7 +34,7 @@ contains
       real(wp), intent(in) :: biomass
       real(wp), intent(out) :: content, slope
 
-      content = curve(1)*biomass**(-curve(2))
+      content = curve(1)*single_power(biomass, -curve(2))
       slope = (1 - curve(2))*content
    end subroutine read_curve
 
@@ -99,14 +99,14 @@ contains
 
       associate (s => plant%shoots(part), crop => plant%crop)
          richness = max(crop%min_nitrogen_index, s%nitrogen_nutrition_index)
-         if (crop%daily_root_deposition .and. abs(s%biomass) >= negligible) then
+         if (crop%daily_root_deposition .and. part == sunlit .and. abs(s%biomass) >= negligible) then
             s%root_nitrogen_demand = max(0.0_wp, root_carbon*plant%roots%root_growth*richness/crop%root_cn)
          end if
          if (.not. crop%perennial_reserves) then
             s%shoot_nitrogen_demand = max(least, for_growth - s%remobilised_nitrogen)
             return
          end if
-         surplus = max(0.0_wp, s%remobilised_nitrogen - max(least, for_growth))
+         surplus = max(0.0_wp, s%remobilised_nitrogen - max(0.0_wp, for_growth))
          s%nitrogen = s%nitrogen - surplus
          s%perennial_nitrogen = s%perennial_nitrogen + surplus
          s%perennial_reserve_nitrogen = s%perennial_reserve_nitrogen + surplus
@@ -115,7 +115,7 @@ contains
             s%root_nitrogen_demand = 0
             return
          end if
-         s%shoot_nitrogen_demand = max(least, for_growth) - s%remobilised_nitrogen
+         s%shoot_nitrogen_demand = max(0.0_wp, for_growth) - s%remobilised_nitrogen
          if (plant%development%on(leaf_peak) == 0) then
             s%perennial_nitrogen_demand = 450*s%stored_biomass*richness/crop%perennial_cn
          end if

@@ -1,10 +1,10 @@
 !> Nitrogen from the soil and the air, and where it goes in the plant.
 module pycrop_nitrogen_uptake
-   use pycrop_constants, only: negligible, shaded, sunlit, tissue_carbon, wp
+   use pycrop_blocks, only: lane_sum, padded, within
+   use pycrop_constants, only: lanes, negligible, shaded, single_negligible, sp, sunlit, tissue_carbon, wp
    use pycrop_maths, only: layer_of, ratio, unit_clip
    use pycrop_plant, only: is_unharvested
    use pycrop_types, only: emergence, filling, general_parameters, maturity, max_layers, plant_state, soil_layers
-   use pycrop_vectors, only: total
    implicit none (type, external)
    private
    public :: offer_nitrogen, acquire_nitrogen, fill_grain_nitrogen, partition_nitrogen
@@ -17,30 +17,43 @@ contains
       type(soil_layers), intent(in) :: layers
       type(general_parameters), intent(in) :: general
       real(wp), intent(inout) :: offer(max_layers)  !< kg/ha/d. Below a front that has receded it keeps its old values
-      real(wp), dimension(layer_of(plant%roots%root_depth)) :: by_transport
-      real(wp) :: mineral, per_water, density, transport, concentration, absorption
-      integer :: z
+      real(wp) :: below(lanes), offered(lanes), by_transport(lanes), in_layer
+      real(sp) :: mineral, per_water, density, transport, concentration, absorption
+      integer :: n, above, z
 
-      associate (crop => plant%crop, profile => plant%root_layers, share => plant%ground_share, r => plant%roots)
-         do z = 1, size(by_transport)
-            mineral = layers%nitrate(z) + layers%ammonium(z)
-            per_water = 1/max(layers%water(z), negligible)
-            density = general%optimal_root_density*profile%relative(z)
-            transport = (share(sunlit)*profile%uptake(z, sunlit) + share(shaded)*profile%uptake(z, shaded))*per_water &
-               + 7.09_wp*general%nitrate_diffusion*max(0.0_wp, layers%water(z) - layers%wilting(z)) &
-               *layers%per_available(z)*sqrt(density)
-            transport = min(mineral, transport*mineral)
-            concentration = (1e6_wp/140)*mineral*per_water  ! umol/L
-            absorption = 33.6_wp*density*concentration &
-               *(crop%high_affinity_rate*(crop%low_affinity_constant + concentration) &
-               + crop%low_affinity_rate*(crop%high_affinity_constant + concentration)) &
-               /((crop%high_affinity_constant + concentration)*(crop%low_affinity_constant + concentration))
-            offer(z) = min(transport, absorption)
-            by_transport(z) = merge(transport, 0.0_wp, transport < absorption)
+      n = layer_of(plant%roots%root_depth)
+      below = offer(n + 1:n + lanes)
+      offered = 0
+      by_transport = 0
+      associate (profile => plant%root_layers, share => (plant%ground_share), r => plant%roots, &
+         second => merge(shaded, sunlit, plant%ground_share(shaded) > 0), &
+         optimal => real(general%optimal_root_density, sp), diffusion => real(7.09_wp*general%nitrate_diffusion, sp), &
+         high_rate => real(33.6_wp*plant%crop%high_affinity_rate, sp), &
+         low_rate => real(33.6_wp*plant%crop%low_affinity_rate, sp), &
+         high_constant => real(plant%crop%high_affinity_constant, sp), &
+         low_constant => real(plant%crop%low_affinity_constant, sp))
+         do above = 0, n - 1, lanes
+            do z = above + 1, above + lanes
+               in_layer = within(z - n)*(layers%nitrate(z) + layers%ammonium(z))
+               mineral = real(in_layer, sp)
+               per_water = 1/max(real(layers%water(z), sp), single_negligible)
+               density = optimal*real(profile%relative(z), sp)
+               transport = per_water*real(share(sunlit)*profile%uptake(z, sunlit) &
+                  + share(shaded)*profile%uptake(z, second), sp) + diffusion*sqrt(density) &
+                  *max(0.0_sp, real((layers%water(z) - layers%wilting(z))*layers%per_available(z), sp))
+               transport = min(mineral, transport*mineral)
+               concentration = (1e6_sp/140)*mineral*per_water  ! umol/L
+               absorption = density*(concentration/((high_constant + concentration)*(low_constant + concentration))) &
+                  *(high_rate*(low_constant + concentration) + low_rate*(high_constant + concentration))
+               offer(z) = min(real(min(transport, absorption), wp), in_layer)
+               offered(z - above) = offered(z - above) + offer(z)
+               by_transport(z - above) = by_transport(z - above) + merge(offer(z), 0.0_wp, transport < absorption)
+            end do
          end do
-         r%soil_limited_supply = total(by_transport)
-         r%root_limited_supply = total(offer(:size(by_transport))) - r%soil_limited_supply
+         r%soil_limited_supply = lane_sum(by_transport)
+         r%root_limited_supply = lane_sum(offered) - r%soil_limited_supply
       end associate
+      offer(n + 1:n + lanes) = below
    end subroutine offer_nitrogen
 
    !> Fixation comes first. The soil gives the rest, and loses it at once.
@@ -51,30 +64,34 @@ contains
       type(general_parameters), intent(in) :: general
       real(wp), intent(in) :: offer(max_layers)
       real(wp), intent(out) :: removed  !< From the soil, kg/ha
-      real(wp), dimension(layer_of(plant%roots%deepest_root_depth) + 1) :: taken
-      real(wp) :: supply, used, left
-      integer :: z
+      real(wp) :: left(max_layers), taken(lanes), supply, used, mineral, given
+      integer :: n, above, z
 
       associate (s => plant%shoots(part), r => plant%roots, share => plant%ground_share(part))
          call fix_nitrogen(plant, part, general)
          supply = r%soil_limited_supply + r%root_limited_supply
          used = share*unit_clip(ratio(s%nitrogen_demand - s%fixation, share*supply))
-         removed = 0
-         do z = 1, merge(size(taken), 0, used > 0)
-            taken(z) = used*offer(z)
-            taken(z) = merge(taken(z), 0.0_wp, layers%nitrate(z) + layers%ammonium(z) > 1e-30_wp)
+         n = merge(layer_of(r%deepest_root_depth) + 1, 0, used > 0)
+         taken = 0
+         do above = 0, n - 1, lanes
+            do z = above + 1, above + lanes
+               mineral = within(z - n)*(layers%nitrate(z) + layers%ammonium(z))
+               given = used*offer(z)
+               given = merge(given, 0.0_wp, mineral > 1e-30_wp)
+               taken(z - above) = taken(z - above) + given
+               left(z) = 1 - given/max(mineral, 1e-30_wp)
+            end do
          end do
-         if (used > 0) removed = total(taken)
+         removed = lane_sum(taken)
          call allocate_nitrogen(plant, part, removed + s%fixation)
          if (s%nitrogen_uptake <= 0) then
             removed = 0
             return
          end if
          !GCC$ ivdep
-         do z = 1, merge(size(taken), 0, used > 0)
-            left = 1 - taken(z)/max(layers%nitrate(z) + layers%ammonium(z), 1e-30_wp)
-            layers%nitrate(z) = left*layers%nitrate(z)
-            layers%ammonium(z) = left*layers%ammonium(z)
+         do z = 1, padded(n)
+            layers%nitrate(z) = left(z)*layers%nitrate(z)
+            layers%ammonium(z) = left(z)*layers%ammonium(z)
          end do
       end associate
    end subroutine acquire_nitrogen

@@ -6,8 +6,8 @@ module pycrop_plant
       plant_state, surface_deposit
    implicit none (type, external)
    private
-   public :: season_day, is_cut_down, is_unharvested, part_count, gather_parts, start_crop_day, acting_stress, &
-      thermal_units, canopy_height, competition, drop_litter, crop_nitrogen_stock
+   public :: season_day, is_cut_down, is_unharvested, stages_are_declared, part_count, gather_parts, start_crop_day, &
+      acting_stress, thermal_units, canopy_height, competition, drop_litter, crop_nitrogen_stock
 
 contains
 
@@ -39,6 +39,15 @@ contains
 
       is_unharvested = plant%development%on(harvest) == 0 .or. day < plant%development%on(harvest)
    end function is_unharvested
+
+   !> The last day for harvest and a lethal frost give their date to every stage that was not reached.
+   pure function stages_are_declared(plant, day) result(declared)
+      type(plant_state), intent(in) :: plant
+      integer, intent(in) :: day
+      logical :: declared
+
+      declared = day == plant%development%deadline .or. plant%canopy%leaf_frost_index <= 0
+   end function stages_are_declared
 
    !> The understorey of an intercrop has a sunlit and a shaded part; any other plant is all sunlit.
    pure function part_count(plant)

@@ -1,17 +1,18 @@
-!> True root density: each day's new length is spread over the layers, and dies as a cohort. Lengths are in single
-!> precision, as in STICS, where a crop whose roots have all died lives on the rounding residue.
+!> True root density: how much length grows each day, where it goes, and what then takes up water.
 module pycrop_root_density
-   use pycrop_constants, only: coarse, fine, negligible, sp, wp
+   use pycrop_blocks, only: padded, ramp_slope, range_sum, single_ramp, within_single
+   use pycrop_constants, only: coarse, fine, lanes, negligible, sp, wp
    use pycrop_maths, only: layer_of, ramp, ratio
    use pycrop_plant, only: competition, is_unharvested
-   use pycrop_root_front, only: set_moisture_factors, strength_factor
+   use pycrop_root_front, only: set_moisture_factors, strength_factor, tolerate_dryness
    use pycrop_root_profile, only: sum_active_roots
-   use pycrop_types, only: conditions, emergence, general_parameters, germination, plant_state, &
+   use pycrop_root_turnover, only: turn_over
+   use pycrop_types, only: conditions, emergence, general_parameters, germination, max_layers, plant_state, &
       root_trophic_link_continuous, root_trophic_link_none, soil_layers
-   use pycrop_vectors, only: exponentiate, total, total_of_singles
+   use pycrop_vectors, only: exponentiate
    implicit none (type, external)
    private
-   public :: grow_true_roots, history_slot, weigh_root_depths
+   public :: grow_true_roots, weigh_root_depths
 
    !> The layers in play today.
    type :: root_zone
@@ -19,14 +20,6 @@ module pycrop_root_density
    end type root_zone
 
 contains
-
-   !> The plane of the history that holds a class; a crop with one class needs only the first.
-   pure function history_slot(class)
-      integer, intent(in) :: class
-      integer :: history_slot
-
-      history_slot = 3 - class
-   end function history_slot
 
    pure subroutine weigh_root_depths(plant, soil_depth)
       type(plant_state), intent(inout) :: plant
@@ -43,27 +36,40 @@ contains
       end associate
    end subroutine weigh_root_depths
 
-   pure subroutine grow_true_roots(plant, history, layers, now, stopped)
+   pure subroutine grow_true_roots(plant, history, layers, now, stopped, means_wanted)
       type(plant_state), intent(inout) :: plant
       real(sp), intent(inout), contiguous :: history(:, :, :)  !< Root length by layer, cohort and class
       type(soil_layers), intent(in) :: layers
       type(conditions), intent(in) :: now
       logical, intent(in) :: stopped  !< Root growth has ended
+      logical, intent(in) :: means_wanted
       type(root_zone) :: zone
-      real(wp) :: ease(layer_of(plant%roots%root_depth) + 1), added(size(ease)), front
+      real(sp), dimension(max_layers) :: moisture, ease, added
+      real(wp) :: front
+      logical :: growing
+      integer :: z
 
       associate (r => plant%roots, d => plant%development, crop => plant%crop)
          r%root_growth = 0
          if (crop%exponential_roots .and. .not. d%established .and. d%on(emergence) == 0) return
-         if (.not. crop%perennial_reserves .and. .not. is_unharvested(plant, now%day)) return
+         if (.not. crop%perennial_reserves .and. .not. is_unharvested(plant, now%day)) then
+            ! STICS counts the last day's dead roots again, by horizon, on each day that the profile stands still.
+            if (.not. now%compatible) plant%root_layers%dying(:size(history, 1), :) = 0
+            return
+         end if
          if (r%root_depth <= 0) return
          zone = zone_of(plant, size(history, 1))
-         call measure_ease(plant, layers, now%general, zone, ease)
          call produce_length(plant, now, stopped, front)
-         added = 0
-         if (abs(r%root_length_growth) + abs(front) > 0) call spread_length(plant, now%day, zone, ease, front, added)
-         call turn_over(plant, history, now%day, zone, added)
-         call measure_roots(plant, layers, now%general, zone)
+         growing = abs(r%root_length_growth) + abs(front) > 0
+         call set_moisture_factors(layers, now%general, zone%bottom, moisture)
+         r%root_strength_factor = strength_factor(crop, now%general, layers%density(max(1, zone%last)))
+         if (growing .or. means_wanted) call measure_ease(plant, layers, zone, moisture, means_wanted, ease)
+         do z = 1, padded(zone%bottom) + lanes
+            added(z) = 0
+         end do
+         if (growing) call spread_length(plant, now%day, zone, ease, front, added)
+         call turn_over(plant, history, now%day, zone%top, zone%last, added)
+         call measure_roots(plant, layers, now%general, zone, moisture)
       end associate
    end subroutine grow_true_roots
 
@@ -86,37 +92,41 @@ contains
    end function zone_of
 
    !> How well each layer suits roots: moisture, air and mineral N there, and the strength of the soil at the front.
-   pure subroutine measure_ease(plant, layers, general, zone, ease)
+   pure subroutine measure_ease(plant, layers, zone, moisture, means_wanted, ease)
       type(plant_state), intent(inout) :: plant
       type(soil_layers), intent(in) :: layers
-      type(general_parameters), intent(in) :: general
       type(root_zone), intent(in) :: zone
-      real(wp), intent(out), contiguous :: ease(:)
-      real(wp) :: richness(zone%first:zone%bottom), span
+      real(sp), intent(in) :: moisture(max_layers)
+      logical, intent(in) :: means_wanted
+      real(sp), intent(out) :: ease(max_layers)
+      real(sp) :: richness(max_layers), poorest
+      real(wp) :: span
+      integer :: z
 
       associate (r => plant%roots, crop => plant%crop, first => zone%first, bottom => zone%bottom)
          span = merge(max(1, bottom - first + 1), zone%last + 1, crop%exponential_roots)
-         ease(:min(first - 1, size(ease))) = 0
-         ease(size(ease)) = 0
-         call set_moisture_factors(layers, general, first, crop%dry_soil_tolerance, ease(first:bottom))
-         r%root_moisture_factor = total(ease(first:bottom))/span
-         r%root_strength_factor = strength_factor(crop, general, layers%density(max(1, zone%last)))
-         if (abs(r%root_strength_factor - 1) > 0) ease(first:bottom) = r%root_strength_factor*ease(first:bottom)
-         if (layers%has_water_table) then
-            ease(first:bottom) = ease(first:bottom)*(1 - crop%waterlogging_sensitivity*layers%anoxia(first:bottom))
-         end if
+         call tolerate_dryness(layers, bottom, real(crop%dry_soil_tolerance, sp), moisture, ease)
+         if (means_wanted) r%root_moisture_factor = range_sum(ease, first, bottom)/span
+         do z = 1, merge(padded(bottom), 0, abs(r%root_strength_factor - 1) > 0)
+            ease(z) = real(r%root_strength_factor, sp)*ease(z)
+         end do
+         do z = 1, merge(padded(bottom), 0, layers%has_water_table)
+            ease(z) = ease(z)*real(1 - crop%waterlogging_sensitivity*layers%anoxia(z), sp)
+         end do
          if (crop%roots_follow_nitrogen) then
-            richness = crop%poor_layer_root_growth + (1 - crop%poor_layer_root_growth) &
-               *ramp(layers%nitrate(first:bottom) + layers%ammonium(first:bottom), &
-               crop%poor_layer_nitrogen, crop%rich_layer_nitrogen)
-            ease(first:bottom) = ease(first:bottom)*richness
-            r%root_nitrogen_factor = total(richness)/span
+            poorest = real(crop%poor_layer_root_growth, sp)
+            do z = 1, padded(bottom) + lanes
+               richness(z) = poorest + (1 - poorest)*single_ramp(real(layers%nitrate(z) + layers%ammonium(z), sp), &
+                  real(crop%poor_layer_nitrogen, sp), ramp_slope(crop%poor_layer_nitrogen, crop%rich_layer_nitrogen))
+               ease(z) = ease(z)*richness(z)
+            end do
+            if (means_wanted) r%root_nitrogen_factor = range_sum(richness, first, bottom)/span
          end if
-         r%root_soil_factor = total(ease(zone%top:bottom))
+         if (.not. means_wanted) return
+         r%root_soil_factor = range_sum(ease, zone%top, bottom)
          if (crop%exponential_roots) then
             r%root_soil_factor = r%root_soil_factor/span
          else
-            if (r%root_soil_factor <= 0) ease = 0
             r%root_soil_factor = max(r%root_soil_factor, 1.0_wp)/max(1, zone%last - zone%top + 2)
          end if
       end associate
@@ -142,7 +152,8 @@ contains
             r%root_stage = 1 + 2*ramp(r%development_sum, 0.0_wp, crop%juvenile_time + crop%leaf_growth_time)
          end if
          crowding = 1
-         if (s%previous_leaf_area >= crop%competition_lai) call competition(plant, density, crowding)
+         if (merge(plant%canopy%previous_ground_cover, s%previous_leaf_area, crop%uses_ground_cover) &
+            >= crop%competition_lai) call competition(plant, density, crowding)
          r%root_competition = crowding
          if (.not. crop%exponential_roots) front = crop%front_root_density*r%root_descent
          length = front
@@ -211,137 +222,82 @@ contains
       type(plant_state), intent(in) :: plant
       integer, intent(in) :: day
       type(root_zone), intent(in) :: zone
-      real(wp), intent(in), contiguous :: ease(:)
+      real(sp), intent(in) :: ease(max_layers)
       real(wp), intent(in) :: front
-      real(wp), intent(inout), contiguous :: added(:)  !< cm/cm3
+      real(sp), intent(inout) :: added(max_layers)  !< cm/cm3, from `top` to `last`; 0 for a block below
       real(wp) :: weights
-      integer :: crossed
+      integer :: crossed, z
 
-      associate (r => plant%roots, d => plant%development, top => zone%top, last => zone%last, n => size(ease), &
+      associate (r => plant%roots, d => plant%development, top => zone%top, last => zone%last, &
          length => plant%root_layers%length, seed => plant%management%sowing_depth)
          if (last < top) return
          if (plant%crop%exponential_roots) then
-            added(top:last) = max(0.0_wp, ease(top:last)*plant%root_layers%depth_weight(top:last))
-            added(top:last) = added(top:last)*ratio(r%root_length_growth, total(added(top:last)))
+            do z = 1, padded(last)
+               added(z) = max(0.0_sp, ease(z)*real(plant%root_layers%depth_weight(z), sp))
+            end do
+            call scale_down_to(last, ratio(r%root_length_growth, range_sum(added, top, last)), added)
          else if (.not. d%established .and. (d%on(emergence) == 0 .or. day == d%on(germination))) then
             added(top:last) = 1
-            added(last) = r%root_depth - last
-            added(top) = top + 1 - seed
-            added(top:last) = added(top:last)*ratio(r%root_length_growth, r%root_depth - seed + 1)
+            added(last) = real(r%root_depth - last, sp)
+            added(top) = real(top + 1 - seed, sp)
+            call scale_down_to(last, ratio(r%root_length_growth, r%root_depth - seed + 1), added)
          else
-            added = length(:n, fine) + length(:n, coarse)
-            if (any(added(:zone%bottom) > 0)) then
-               added = added*ease
-            else if (any(ease > 0)) then
-               added = 1
+            do z = 1, padded(zone%bottom)
+               added(z) = (length(z, fine) + length(z, coarse))*ease(z)
+            end do
+            weights = range_sum(added, 1, zone%bottom)
+            if (weights <= 0) then
+               if (all(length(:zone%bottom, fine) + length(:zone%bottom, coarse) <= 0) &
+                  .and. any(ease(top:zone%bottom) > 0)) then
+                  added(:last) = 1
+                  weights = layer_of(r%root_depth) + 1
+               end if
             end if
-            weights = total(added)
-            added = added*merge(0.0_wp, ratio(r%root_length_growth - front, weights), weights < negligible)
+            call scale_down_to(last, merge(0.0_wp, ratio(r%root_length_growth - front, weights), &
+               weights < negligible), added)
             crossed = max(top, layer_of(r%root_depth - r%root_descent + 1e-9_wp) + 1)
             if (crossed > last) return
-            added(crossed:last - 1) = ratio(front, r%root_descent)
-            added(last) = front - sum(added(crossed:last - 1))
+            added(crossed:last - 1) = real(ratio(front, r%root_descent), sp)
+            added(last) = real(front - (last - crossed)*ratio(front, r%root_descent), sp)
          end if
       end associate
    end subroutine spread_length
 
-   !> Adds today's cohort and removes those that have lived their span.
-   pure subroutine turn_over(plant, history, day, zone, added)
-      type(plant_state), intent(inout) :: plant
-      real(sp), intent(inout), contiguous :: history(:, :, :)  !< Root length by layer, cohort and class
-      integer, intent(in) :: day
-      type(root_zone), intent(in) :: zone
-      real(wp), intent(in), contiguous :: added(:)
-      real(sp) :: born(zone%top:zone%last, 2)
-      real(wp) :: died
-      integer :: class, cohort, oldest, youngest
+   !> Multiplies values down to layer `last`, and clears a block below.
+   pure subroutine scale_down_to(last, factor, values)
+      integer, intent(in) :: last
+      real(wp), intent(in) :: factor
+      real(sp), intent(inout) :: values(max_layers)
+      integer :: z
 
-      associate (r => plant%roots, length => plant%root_layers%length, dying => plant%root_layers%dying, &
-         top => zone%top, last => zone%last, fine_share => plant%crop%fine_root_share)
-         born(:, coarse) = real(added(top:last), sp)
-         if (r%first_class == fine) then  ! A layer short of fine roots makes nothing else
-            born(:, fine) = born(:, coarse)*merge(1.0_sp, real(fine_share, sp), &
-               length(top:last, fine) < real(fine_share - 1e-6_wp, sp) &
-               *(length(top:last, fine) + length(top:last, coarse)))
-            born(:, coarse) = born(:, coarse) - born(:, fine)
-         end if
-         do class = r%first_class, coarse
-            history(top:last, r%carried + day, history_slot(class)) = born(:, class)
-            oldest = r%last_dead(class) + 1
-            call find_dying_cohorts(plant, class, r%carried + day)
-            youngest = r%last_dead(class)
-            dying(:layer_of(r%deepest_root_depth) + 1, class) = 0
-            do cohort = oldest, youngest
-               dying(top:last, class) = dying(top:last, class) + history(top:last, cohort, history_slot(class))
-            end do
-            if (plant%forage%dying_tiller_share > 0) dying(top:last, class) = dying(top:last, class) &
-               + real(plant%forage%dying_tiller_share, sp)*length(top:last, class)
-            call apply_change(length(top:last, class), born(:, class), dying(top:last, class))
-            r%root_growth = r%root_growth + 100*total_of_singles(born(:, class))/r%specific_length(class)
-            died = total_of_singles(dying(top:last, class))
-            r%dying_length(class) = died
-            if (class == fine) r%dead_fine_root_length = r%dead_fine_root_length + died
-            if (class == coarse) r%dead_coarse_root_length = r%dead_coarse_root_length + died
-         end do
-      end associate
-   end subroutine turn_over
+      do z = 1, padded(last) + lanes
+         values(z) = real(factor, sp)*within_single(z - last)*values(z)
+      end do
+   end subroutine scale_down_to
 
-   elemental subroutine apply_change(length, born, dying)
-      real(sp), intent(inout) :: length, dying
-      real(sp), intent(in) :: born
-      real(sp) :: grown, left
-
-      grown = length + born
-      left = grown - dying
-      dying = merge(grown, dying, left < 1e-10_sp)
-      length = merge(0.0_sp, left, left < 1e-10_sp)
-   end subroutine apply_change
-
-   !> Moves the pointer to the youngest cohort that has lived its span. After a cut it moves back, as in STICS.
-   pure subroutine find_dying_cohorts(plant, class, today)
-      type(plant_state), intent(inout) :: plant
-      integer, intent(in) :: class, today
-      real(wp) :: lifespan, limit
-
-      associate (r => plant%roots, f => plant%forage, elapsed => plant%root_layers%elapsed, &
-         last => plant%roots%last_dead(class))
-         lifespan = r%lifespan(class)
-         if (f%just_cut .and. .not. plant%crop%roots_survive_cuts) then
-            lifespan = lifespan*(1 - exp(-plant%crop%root_cut_tolerance*ratio(f%table(f%cut_number)%biomass, &
-               plant%shoots(plant%whole)%biomass)))
-         end if
-         if (r%life_sum > lifespan) r%ageing(class) = .true.
-         limit = elapsed(today - 1) - lifespan + 1e-9_wp
-         if (.not. r%ageing(class) .or. today == 1 .or. elapsed(0) > limit) return
-         last = max(1, min(last, today - 1))
-         do while (elapsed(last - 1) > limit)
-            last = last - 1
-         end do
-         do while (last < today - 1 .and. elapsed(last) <= limit)
-            last = last + 1
-         end do
-      end associate
-   end subroutine find_dying_cohorts
-
-   pure subroutine measure_roots(plant, layers, general, zone)
+   pure subroutine measure_roots(plant, layers, general, zone, moisture)
       type(plant_state), intent(inout) :: plant
       type(soil_layers), intent(in) :: layers
       type(general_parameters), intent(in) :: general
       type(root_zone), intent(in) :: zone
-      real(wp) :: moisture(zone%top:zone%bottom), lengths(2)
+      real(sp), intent(in) :: moisture(max_layers)
+      real(wp) :: lengths(2), below(lanes)
       integer :: class, z
 
       associate (r => plant%roots, profile => plant%root_layers, top => zone%top, last => zone%last, crop => plant%crop)
-         profile%relative(top:last) = min(1.0_wp, real(profile%length(top:last, fine) &
-            + profile%length(top:last, coarse), wp)*(1/general%optimal_root_density))
+         below = profile%relative(last + 1:last + lanes)
+         do z = top, top - 1 + padded(last - top + 1)
+            profile%relative(z) = min(1.0_sp, (profile%length(z, fine) + profile%length(z, coarse)) &
+               *real(1/general%optimal_root_density, sp))
+         end do
+         profile%relative(last + 1:last + lanes) = below
          if (zone%bottom > last) then
             profile%relative(last + 1) = profile%active_roots(last + 1)/general%optimal_root_density
          end if
-         call set_moisture_factors(layers, general, top, 0.0_wp, moisture)
-         call sum_active_roots(plant, layers, general, top, moisture)
+         call sum_active_roots(plant, layers, general, top, zone%bottom, moisture)
          lengths = 0
          do class = r%first_class, coarse
-            lengths(class) = total_of_singles(profile%length(:layer_of(r%deepest_root_depth) + 1, class))
+            lengths(class) = range_sum(profile%length(:, class), 1, layer_of(r%deepest_root_depth) + 1)
          end do
          r%fine_root_length = lengths(fine)
          r%coarse_root_length = lengths(coarse)

@@ -1,14 +1,16 @@
 !> The descent of the root front, and the soil's constraints on roots.
 module pycrop_root_front
-   use pycrop_constants, only: negligible, wp
+   use pycrop_blocks, only: padded, single_ramp, within_single
+   use pycrop_constants, only: lanes, negligible, single_negligible, sp, wp
    use pycrop_maths, only: clip, layer_of, ramp, unit_clip
    use pycrop_plant, only: is_cut_down, thermal_units
    use pycrop_types, only: conditions, crop_parameters, emergence, general_parameters, germination, juvenile_end, &
-      plant_state, root_moisture_response_linear, root_moisture_response_none, root_moisture_response_step, &
-      soil_layers, sowing, stages
+      max_layers, plant_state, root_moisture_response_linear, root_moisture_response_none, &
+      root_moisture_response_step, soil_layers, sowing, stages
    implicit none (type, external)
    private
-   public :: advance_root_front, root_stop_day, linear_moisture_factor, set_moisture_factors, strength_factor
+   public :: advance_root_front, root_stop_day, linear_moisture_factor, set_moisture_factors, strength_factor, &
+      tolerate_dryness
 
    !> mm. STICS's single precision cannot hold a smaller deficit, so such a layer counts as moist.
    real(wp), parameter :: wilting_tolerance = 6e-8_wp
@@ -136,34 +138,44 @@ contains
       factor = unit_clip(factor)
    end function linear_moisture_factor
 
-   !> The effect of dryness on the roots of each layer from `top` on.
-   pure subroutine set_moisture_factors(layers, general, top, tolerance, factors)
+   !> The effect of dryness on the roots of each layer. It is 0 for a block or more below `bottom`.
+   pure subroutine set_moisture_factors(layers, general, bottom, factors)
       type(soil_layers), intent(in) :: layers
       type(general_parameters), intent(in) :: general
-      integer, intent(in) :: top
-      real(wp), intent(in) :: tolerance
-      real(wp), intent(out), contiguous :: factors(:)
-      real(wp) :: dry
-      integer :: bottom, z
+      integer, intent(in) :: bottom
+      real(sp), intent(out) :: factors(max_layers)
+      real(sp) :: surplus
+      integer :: z
 
-      bottom = top + size(factors) - 1
-      select case (general%root_moisture_response)
-      case (root_moisture_response_step)
-         if (tolerance <= 0) then
-            factors = merge(1.0_wp, 0.0_wp, layers%water(top:bottom) >= layers%wilting(top:bottom) - wilting_tolerance)
-         else
-            do z = top, bottom
-               dry = tolerance*layers%water(z)/max(layers%wilting(z), negligible)
-               factors(z - top + 1) = merge(1.0_wp, dry, layers%water(z) >= layers%wilting(z) - wilting_tolerance)
-            end do
+      do z = 1, padded(bottom)
+         surplus = real(layers%water(z) - layers%wilting(z), sp)
+         factors(z) = within_single(z - bottom)
+         if (general%root_moisture_response == root_moisture_response_step) then
+            factors(z) = merge(factors(z), 0.0_sp, surplus >= -real(wilting_tolerance, sp))
+         else if (general%root_moisture_response == root_moisture_response_linear) then
+            factors(z) = factors(z)*single_ramp(surplus, 0.0_sp, real(layers%per_available(z), sp))
          end if
-      case (root_moisture_response_linear)
-         factors = linear_moisture_factor(layers%water(top:bottom), layers%wilting(top:bottom), &
-            layers%capacity(top:bottom), tolerance)
-      case default
-         factors = 1
-      end select
+      end do
+      factors(padded(bottom) + 1:padded(bottom) + lanes) = 0
    end subroutine set_moisture_factors
+
+   !> Those factors for roots that grow at a share `tolerance` of their pace at the wilting point, and not at all in a
+   !> soil without water.
+   pure subroutine tolerate_dryness(layers, bottom, tolerance, factors, tolerant)
+      type(soil_layers), intent(in) :: layers
+      integer, intent(in) :: bottom
+      real(sp), intent(in) :: tolerance, factors(max_layers)
+      real(sp), intent(out) :: tolerant(max_layers)
+      integer :: z
+
+      do z = 1, padded(bottom)
+         tolerant(z) = factors(z)
+         if (tolerance > 0) tolerant(z) = max(factors(z), (1 - tolerance)*factors(z) + tolerance &
+            *within_single(z - bottom)*min(1.0_sp, real(layers%water(z), sp) &
+            /max(real(layers%wilting(z), sp), single_negligible)))
+      end do
+      tolerant(padded(bottom) + 1:padded(bottom) + lanes) = 0
+   end subroutine tolerate_dryness
 
    !> Roots are slowed by a soil that is too loose or too compact.
    pure function strength_factor(crop, general, density) result(factor)

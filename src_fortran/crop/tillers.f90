@@ -9,9 +9,10 @@ module pycrop_tillers
 
 contains
 
-   pure subroutine follow_tillers(plant, air)
+   pure subroutine follow_tillers(plant, air, leaf_growth)
       type(plant_state), intent(inout) :: plant
       type(microclimate), intent(in) :: air
+      real(wp), intent(in) :: leaf_growth  !< Today's, before any cut; m2/m2
       real(wp) :: supply, demand, least_growth
 
       associate (crop => plant%crop, s => plant%shoots(plant%whole), f => plant%forage, &
@@ -21,14 +22,14 @@ contains
          if (demand <= 0) return
          least_growth = 0.03_wp*density/crop%max_tillers
          f%dying_tiller_share = 0
-         if (s%leaf_growth <= least_growth .and. density > 0) then  ! Their thresholds follow a gamma distribution
+         if (leaf_growth <= least_growth .and. density > 0) then  ! Their thresholds follow a gamma distribution
             f%dying_tiller_share = incomplete_gamma(1/crop%tiller_death_spread**2, &
                crop%tiller_death_threshold/(crop%tiller_death_spread**2*max(supply/demand, negligible)))
          end if
          f%dying_tillers = f%dying_tiller_share*density
          f%dying_tiller_biomass = f%dying_tiller_share*s%biomass
          f%dying_tiller_reserve = f%dying_tiller_share*s%temporary_reserve
-         if (s%leaf_growth > least_growth) then
+         if (leaf_growth > least_growth) then
             if (density < crop%tiller_recovery_threshold) then
                f%tiller_ceiling = min(f%tiller_ceiling, crop%max_tillers*(1.9e-3_wp*density - 8e-7_wp*density**2))
             end if

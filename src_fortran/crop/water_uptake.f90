@@ -1,9 +1,10 @@
 !> The crop's demand for water, its transpiration, and its stress from drought and waterlogging.
 module pycrop_water_uptake
-   use pycrop_constants, only: negligible, pi, sp, sunlit, waiting, wp
+   use pycrop_blocks, only: lane_sum, padded, within
+   use pycrop_constants, only: lanes, negligible, pi, sp, sunlit, waiting, wp
    use pycrop_maths, only: clip, layer_of, ratio
    use pycrop_plant, only: is_cut_down
-   use pycrop_types, only: conditions, harvest, plant_state, soil_layers
+   use pycrop_types, only: conditions, harvest, max_layers, plant_state, soil_layers
    use pycrop_vectors, only: total
    implicit none (type, external)
    private
@@ -88,37 +89,75 @@ contains
       type(soil_layers), intent(in) :: layers
       type(conditions), intent(in) :: now
       real(wp), parameter :: unshared = 1e-9_wp  !< mm
-      real(wp), dimension(layer_of(plant%roots%deepest_root_depth) + 1) :: available, taken
-      real(wp) :: rest, weights
+      real(wp) :: available(max_layers), rest, weights, reachable, share
       integer :: n, pass, z
 
-      n = size(available)
+      n = layer_of(plant%roots%deepest_root_depth) + 1
       associate (s => plant%shoots(part), profile => plant%root_layers)
-         profile%uptake(:n, part) = 0
+         do z = 0, n - 1, lanes
+            profile%uptake(z + 1:z + lanes, part) = 0
+         end do
          s%transpiration = 0
          if (is_idle(plant, part, now%day)) return
-         do z = 1, n
-            available(z) = max(0.0_wp, layers%water(z) - layers%wilting(z))
-            available(z) = merge(available(z), 0.0_wp, profile%active_roots(z) > 0)
-            taken(z) = profile%active_roots(z)*available(z)
-         end do
+         call find_available(layers, profile%active_roots, n, available, reachable, weights)
          s%transpiration = min(s%max_transpiration*min(s%stomatal_index, plant%roots%growth_waterlogging_index), &
-            total(available))
+            reachable)
          rest = s%transpiration
          do pass = 1, n
-            weights = total(taken)
             if (weights < negligible .or. rest < unshared) exit
-            do z = 1, n
-               taken(z) = min(taken(z)*(rest/weights), available(z))
-               profile%uptake(z, part) = profile%uptake(z, part) + taken(z)
+            share = rest/weights
+            !GCC$ unroll 2
+            do z = 1, padded(n)
+               profile%uptake(z, part) = profile%uptake(z, part) &
+                  + available(z)*min(profile%active_roots(z)*share, 1.0_wp)
             end do
             if (rest*now%general%optimal_root_density <= weights) exit  ! No layer can have run dry
-            rest = rest - total(taken)
-            available = available - taken
-            taken = profile%active_roots(:n)*available
+            rest = s%transpiration - total(profile%uptake(:n, part))
+            available(:n) = available(:n)*(1 - min(profile%active_roots(:n)*share, 1.0_wp))
+            weights = total(profile%active_roots(:n)*available(:n))
          end do
       end associate
    end subroutine transpire
+
+   !> The water above the wilting point in each layer that has active roots, mm.
+   pure subroutine find_available(layers, roots, n, available, water, weighted)
+      type(soil_layers), intent(in) :: layers
+      real(wp), intent(in) :: roots(max_layers)
+      integer, intent(in) :: n
+      real(wp), intent(out) :: available(max_layers)
+      real(wp), intent(out) :: water, weighted  !< Its sum as it is, and weighted by the roots
+      real(wp) :: waters(lanes), weights(lanes)
+      integer :: above, z
+
+      waters = 0
+      weights = 0
+      do above = 0, n - 1, lanes
+         do z = above + 1, above + lanes
+            available(z) = max(0.0_wp, layers%water(z) - layers%wilting(z))
+            available(z) = merge(available(z), 0.0_wp, within(z - n)*roots(z) > 0)
+            waters(z - above) = waters(z - above) + available(z)
+            weights(z - above) = weights(z - above) + roots(z)*available(z)
+         end do
+      end do
+      water = lane_sum(waters)
+      weighted = lane_sum(weights)
+   end subroutine find_available
+
+   !> mm above the wilting point.
+   pure function available_water(layers, top, bottom) result(water)
+      type(soil_layers), intent(in) :: layers
+      integer, intent(in) :: top, bottom
+      real(wp) :: water, waters(lanes)
+      integer :: above, z
+
+      waters = 0
+      do above = top - 1, bottom - 1, lanes
+         do z = above + 1, above + lanes
+            waters(z - above) = waters(z - above) + within(z - bottom)*max(0.0_wp, layers%water(z) - layers%wilting(z))
+         end do
+      end do
+      water = lane_sum(waters)
+   end function available_water
 
    !> Compares the root zone's available water with the thresholds at which stomata close and leaves stop expanding.
    pure subroutine measure_water_stress(plant, part, layers, day, credit)
@@ -128,12 +167,10 @@ contains
       integer, intent(in) :: day
       real(wp), intent(in) :: credit  !< Water that evaporation took from below the wilting point, mm
       real(wp) :: length, conductance, water
-      integer :: top, bottom
 
       associate (s => plant%shoots(part), r => plant%roots, crop => plant%crop)
-         top = layer_of(plant%management%sowing_depth)
-         bottom = layer_of(r%root_depth) + 1
-         r%root_zone_water = total(max(0.0_wp, layers%water(top:bottom) - layers%wilting(top:bottom)))
+         r%root_zone_water = available_water(layers, layer_of(plant%management%sowing_depth), layer_of(r%root_depth) &
+            + 1)
          s%stomatal_index = 1
          s%turgor_index = 1
          if (is_idle(plant, part, day)) return

@@ -1,7 +1,7 @@
 !> The record of what happened to the crops today, and of their yield.
 module pycrop_crop_events
    use pycrop_constants, only: wp
-   use pycrop_plant, only: season_day
+   use pycrop_plant, only: season_day, stages_are_declared
    use pycrop_schedule, only: note
    use pycrop_types, only: event_harvest, event_leaf_removal, event_pruning, event_sowing, event_stage, &
       event_thinning, event_topping, field_state, germination, harvest, leaves_whole_crop, maturity, sowing, &
@@ -22,8 +22,7 @@ contains
             if (any(on == day) .and. .not. (day == 1 .and. plant%development%established)) then
                if (day == on(sowing)) call note(field, event_sowing, index, m%sowing_density)
                do stage = germination, maturity
-                  ! Stages that the last day for harvest merely declares reached are left out.
-                  if (on(stage) /= day .or. day == plant%development%deadline .or. c%leaf_frost_index <= 0) cycle
+                  if (on(stage) /= day .or. stages_are_declared(plant, day)) cycle
                   if (stage /= germination .or. plant%crop%germinates) then
                      call note(field, event_stage, index, 0.0_wp, stage)
                   end if

@@ -100,9 +100,10 @@ contains
       end associate
    end function thinning_today
 
-   pure subroutine grow_roots_and_partition(field, history)
+   pure subroutine grow_roots_and_partition(field, history, means_wanted)
       type(field_state), intent(inout) :: field
       real(sp), intent(inout), contiguous :: history(:, :, :, :)
+      logical, intent(in) :: means_wanted
       logical :: stopped
       integer :: rank, part, index
 
@@ -118,7 +119,7 @@ contains
                   if (plant%crop%true_root_density) then
                      ! Each part starts the roots afresh on the day of germination, so they are laid down once.
                      if (part == 1 .or. now%day /= plant%development%on(germination)) then
-                        call grow_true_roots(plant, history(:, :, :, index), layers, now, stopped)
+                        call grow_true_roots(plant, history(:, :, :, index), layers, now, stopped, means_wanted)
                      end if
                   else
                      call shape_standard_roots(plant, layers, field%soil%profile%depth, now%general)

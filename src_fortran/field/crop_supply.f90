@@ -8,12 +8,13 @@ module pycrop_crop_supply
    use pycrop_nitrogen_demand, only: demand_nitrogen, measure_nitrogen_stress
    use pycrop_nitrogen_uptake, only: acquire_nitrogen, fill_grain_nitrogen, offer_nitrogen, partition_nitrogen
    use pycrop_nodules, only: follow_nodules
+   use pycrop_percolation, only: draw_water
    use pycrop_plant, only: gather_parts, part_count
    use pycrop_types, only: field_state, species_forage
    use pycrop_water_uptake, only: measure_water_stress, measure_waterlogging, transpire
    implicit none (type, external)
    private
-   public :: ask_for_crop_nitrogen, queue_transpiration, supply_crops
+   public :: ask_for_crop_nitrogen, draw_transpiration, queue_transpiration, supply_crops
 
 contains
 
@@ -43,13 +44,36 @@ contains
    end subroutine ask_for_crop_nitrogen
 
    !> Yesterday's transpiration leaves the soil today.
+   pure subroutine draw_transpiration(field)
+      type(field_state), intent(inout) :: field
+      integer :: index, part
+
+      associate (layers => field%soil%layers, drawn => field%soil%water_ledger%transpiration, &
+         depth => field%soil%profile%depth)
+         if (field%now%day == 1) then
+            call draw_water(layers%water, layers%withdrawal, 1.0_wp, depth, drawn)
+            layers%withdrawal(:depth) = 0
+         end if
+         do index = 1, merge(0, field%plant_count, field%bare)
+            associate (plant => field%plants(index))
+               do part = 1, part_count(plant)
+                  if (plant%shoots(part)%transpiration <= 0) cycle
+                  call draw_water(layers%water, plant%root_layers%uptake(:, part), plant%ground_share(part), &
+                     min(layer_of(plant%roots%deepest_root_depth) + 1, depth), drawn)
+               end do
+            end associate
+         end do
+      end associate
+   end subroutine draw_transpiration
+
+   !> That of a season's last day waits for the next, as its crops are about to be replaced.
    pure subroutine queue_transpiration(field)
       type(field_state), intent(inout) :: field
-      integer :: index, part, n
+      integer :: index, part
 
       do index = 1, field%plant_count
-         associate (plant => field%plants(index), withdrawal => field%soil%layers%withdrawal)
-            n = min(layer_of(plant%roots%deepest_root_depth) + 1, field%soil%profile%depth)
+         associate (plant => field%plants(index), withdrawal => field%soil%layers%withdrawal, &
+            n => min(layer_of(field%plants(index)%roots%deepest_root_depth) + 1, field%soil%profile%depth))
             do part = 1, part_count(plant)
                if (plant%shoots(part)%transpiration <= 0) cycle
                withdrawal(:n) = withdrawal(:n) + plant%ground_share(part)*plant%root_layers%uptake(:n, part)

@@ -4,7 +4,7 @@ module pycrop_day
    use pycrop_crop_end, only: destroy_crop, return_dead_matter
    use pycrop_crop_events, only: note_crop_events
    use pycrop_crop_growth, only: develop_crops, grow_crops, grow_roots_and_partition, receive_litter
-   use pycrop_crop_supply, only: ask_for_crop_nitrogen, queue_transpiration, supply_crops
+   use pycrop_crop_supply, only: ask_for_crop_nitrogen, draw_transpiration, supply_crops
    use pycrop_crop_temperature, only: iterate_crop_temperature, surface_heat, surface_of, take_air_temperature, &
       update_crop_temperature
    use pycrop_cuts, only: cut_if_due
@@ -28,8 +28,8 @@ module pycrop_day
    use pycrop_schedule, only: collect_events, note
    use pycrop_season_start, only: rounded_mean
    use pycrop_tillers, only: follow_tillers
-   use pycrop_types, only: event_cut, event_destruction, failed_not_finite, field_event, field_state, report_season, &
-      reports
+   use pycrop_types, only: event_cut, event_destruction, failed_not_finite, field_event, field_state, &
+      report_layer_details, report_season, reports
    use pycrop_water_demand, only: leaf_area_of, light_the_surface, meet_evaporative_demand, preview_leaf_wetness
    use pycrop_water_supply, only: cross_surface, pass_canopies
    use pycrop_water_table, only: settle_macropore_water
@@ -43,10 +43,11 @@ contains
    !> Everything up to the moment at which the day's outputs are recorded.
    pure subroutine simulate_day(field, events, history, forced_lai, wanted)
       type(field_state), intent(inout) :: field
-      type(field_event), intent(in) :: events(:)
+      type(field_event), intent(in), contiguous :: events(:)
       real(sp), intent(inout), contiguous :: history(:, :, :, :)  !< Root length by layer, cohort, class and plant
       real(wp), intent(in) :: forced_lai(2)
       logical, intent(in) :: wanted(reports)
+      real(wp) :: withheld
       logical :: crops
 
       crops = .not. field%bare
@@ -55,26 +56,26 @@ contains
       if (crops) call develop_crops(field, forced_lai)
       call collect_events(field, events, late=.false.)
       if (crops) call grow_crops(field)
-      if (crops) call grow_roots_and_partition(field, history)
+      if (crops) call grow_roots_and_partition(field, history, wanted(report_layer_details))
       call work_the_structure(field, events, size(history, 1))
       if (field%now%general%leaf_wetness) call preview_leaf_wetness(field)
-      call decide_irrigation(field, events)
-      call pass_canopies(field)
+      call decide_irrigation(field, events, withheld)
+      call pass_canopies(field, withheld)
       call apply_mineral_nitrogen(field, events)
       call spread_and_till(field)
       if (crops) call return_crop_matter(field)
       call cross_surface(field)
       call volatilise_manure(field%soil, field%now)
-      call decompose(field%soil, field%now%general)
+      call decompose(field%soil, field%now%general, wanted(report_layer_details))
       call nitrify(field%soil, field%now%general)
       call denitrify(field%soil, field%now%general)
       call meet_evaporative_demand(field)
       if (crops) call ask_for_crop_nitrogen(field)
-      if (crops) call queue_transpiration(field)
+      call draw_transpiration(field)
       call percolate(field%soil, field%schedule%buried_irrigation, &
-         field%plants(field%dominant)%management%irrigation_depth)
+         field%plants(field%dominant)%management%irrigation_depth, wanted(report_layer_details))
       call settle_macropore_water(field%soil, field%now%general, &
-         maxval(field%plants(:field%plant_count)%roots%root_depth))
+         max(field%plants(1)%roots%root_depth, field%plants(field%plant_count)%roots%root_depth))
       if (crops) call supply_crops(field)
       call warm_surface_and_soil(field, wanted(report_season))
       call report_day(field, wanted)
@@ -85,12 +86,13 @@ contains
    !> What follows the outputs: a cut shows in tomorrow's.
    pure subroutine end_day(field)
       type(field_state), intent(inout) :: field
-      real(wp) :: nitrogen_content
+      real(wp) :: nitrogen_content, leaf_growth
       logical :: done
       integer :: index
 
       do index = 1, merge(0, field%plant_count, field%bare)
          associate (plant => field%plants(index))
+            leaf_growth = plant%shoots(plant%whole)%leaf_growth
             if (plant%management%mown) then
                nitrogen_content = plant%shoots(plant%whole)%nitrogen_content
                call cut_if_due(plant, field%now, done)
@@ -101,7 +103,7 @@ contains
                   call note(field, event_cut, index, plant%forage%cut_biomass, nitrogen=(plant%forage%cut_nitrogen))
                end if
             end if
-            if (plant%crop%tiller_dynamics) call follow_tillers(plant, field%now%air)
+            if (plant%crop%tiller_dynamics) call follow_tillers(plant, field%now%air, leaf_growth)
          end associate
       end do
       associate (air => field%now%air, weather => field%now%weather)
@@ -153,7 +155,7 @@ contains
 
    pure subroutine work_the_structure(field, events, room)
       type(field_state), intent(inout) :: field
-      type(field_event), intent(in) :: events(:)
+      type(field_event), intent(in), contiguous :: events(:)
       integer, intent(in) :: room
       integer :: early
 

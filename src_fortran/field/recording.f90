@@ -11,23 +11,23 @@ contains
 
    subroutine record_outputs(field, selectors, rows)
       type(field_state), intent(in), target :: field
-      type(selector), intent(in) :: selectors(:)
+      type(selector), intent(in), contiguous :: selectors(:)
       real(wp), intent(inout), contiguous :: rows(:, :)  !< By value and plant
       integer, parameter :: bytes = storage_size(field_state())/8
       real(c_double), pointer, contiguous :: reals(:)
       integer(c_int), pointer, contiguous :: integers(:)
       logical(c_bool), pointer, contiguous :: flags(:)
-      integer :: k, column, index, offset
+      integer :: k, column, index, part, offset
 
       call c_f_pointer(c_loc(field), reals, [bytes/8])
       call c_f_pointer(c_loc(field), integers, [bytes/4])
       call c_f_pointer(c_loc(field), flags, [bytes])
-      column = 1
-      do k = 1, size(selectors)
-         associate (chosen => selectors(k))
-            do index = 1, field%plant_count
-               offset = chosen%offset + (index - 1)*chosen%plant_stride + (field%plants(index)%whole - 1) &
-                  *chosen%part_stride
+      do index = 1, field%plant_count
+         part = field%plants(index)%whole
+         column = 1
+         do k = 1, size(selectors)
+            associate (chosen => selectors(k))
+               offset = chosen%offset + (index - 1)*chosen%plant_stride + (part - 1)*chosen%part_stride
                if (chosen%count > 1) then
                   rows(column:column + chosen%count - 1, index) = reals(offset/8 + 1:offset/8 + chosen%count)
                else if (chosen%storage == stored_real) then
@@ -37,10 +37,10 @@ contains
                else
                   rows(column, index) = merge(1, 0, flags(offset + 1))
                end if
-            end do
-            if (chosen%both_plants .and. field%plant_count == 2) rows(column, :) = sum(rows(column, :))
-            column = column + chosen%count
-         end associate
+               if (index == 2 .and. chosen%both_plants) rows(column, :) = sum(rows(column, :))
+               column = column + chosen%count
+            end associate
+         end do
       end do
    end subroutine record_outputs
 

@@ -6,6 +6,7 @@ module pycrop_refresh
    use pycrop_plan, only: run_plan
    use pycrop_season_start, only: begin_season
    use pycrop_soil_values, only: report_horizon_state, report_measured_stocks, report_set_depths
+   use pycrop_sun, only: sun_table
    use pycrop_types, only: field_state, plant_state, report_organic, reports, saved_crop
    implicit none (type, external)
    private
@@ -21,9 +22,10 @@ contains
       logical, intent(in) :: wanted(reports)
       type(plant_state), allocatable :: plant
       type(saved_crop) :: saved
+      type(sun_table) :: sun
       integer :: index
 
-      if (field%season == 0) call begin_season(field, plan, history, wanted)
+      if (field%season == 0) call begin_season(field, plan, history, wanted, sun)
       if (field%failure /= 0) return
       do index = 1, merge(0, field%plant_count, field%bare)
          ! The crop's report also keeps records that the next day reads: those stay as they were.

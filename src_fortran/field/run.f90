@@ -7,8 +7,9 @@ module pycrop_run
    use pycrop_recording, only: record_outputs
    use pycrop_refresh, only: refresh_field
    use pycrop_season_start, only: begin_season
-   use pycrop_types, only: field_state, log_entry, max_day_log, reports, run_control, season_plan, season_summary, &
-      selector
+   use pycrop_sun, only: sun_table
+   use pycrop_types, only: field_state, link_fresh, link_reset_year, log_entry, max_day_log, reports, run_control, &
+      season_plan, season_summary, selector
    implicit none (type, external)
    private
    public :: run_records, advance_field
@@ -32,6 +33,7 @@ contains
       type(run_control), intent(in) :: control
       type(run_records), intent(inout) :: records
       logical :: wanted(reports)
+      type(sun_table) :: sun
 
       wanted = control%wanted
       if (field%days_done == control%last_day .and. field%failure == 0) then  ! No day is asked for
@@ -40,7 +42,7 @@ contains
       end if
       do while (field%days_done < control%last_day .and. field%failure == 0)
          if (records%entries + max_day_log > size(records%log)) return
-         if (field%now%day == field%now%length) call begin_season(field, plan, history, wanted)
+         if (field%now%day == field%now%length) call begin_season(field, plan, history, wanted, sun)
          if (field%failure /= 0) return
          associate (season => plan%seasons(field%season))
             call simulate_day(field, plan%events(season%first_event:season%first_event + season%event_count - 1), &
@@ -52,6 +54,7 @@ contains
                records%daily(:, :, field%days_done + 2 - control%first_recorded))
          end if
          call end_day(field)
+         if (field%now%day == field%now%length) call drop_pending_before_new_soil(field, plan)
          associate (count => field%schedule%happened_count)
             if (count > 0) records%log(records%entries + 1:records%entries + count) = field%schedule%happened(:count)
             records%entries = records%entries + count
@@ -62,6 +65,15 @@ contains
          if (field%failure == 0) field%days_done = field%days_done + 1
       end do
    end subroutine advance_field
+
+   !> The fertiliser and excreta that follow a last day's cut do not reach a season with its own initial state.
+   pure subroutine drop_pending_before_new_soil(field, plan)
+      type(field_state), intent(inout) :: field
+      type(run_plan), intent(in) :: plan
+
+      if (field%season == size(plan%seasons)) return
+      if (any(plan%seasons(field%season + 1)%link == [link_fresh, link_reset_year])) field%schedule%pending_count = 0
+   end subroutine drop_pending_before_new_soil
 
    pure function forced_lai_of(plan, season, day) result(lai)
       type(run_plan), intent(in) :: plan

@@ -15,10 +15,11 @@ module pycrop_season_start
    use pycrop_root_values, only: horizon_root_densities
    use pycrop_schedule, only: start_schedule
    use pycrop_structure, only: note_original_structure
+   use pycrop_sun, only: sun_table
    use pycrop_types, only: emergence, failed_smoothed_profile, fault_hand_over, fault_humus_inflated, field_state, &
-      gas_memory, initial_soil, leaf_peak, link_continued, link_fresh, link_linked_year, link_reset_year, max_cuts, &
-      microclimate, report_weather_extras, reports, residue_straw, season_plan, snow_pack, soil_matter, &
-      soil_parameters, soil_state, soil_water, species_bare, weather_day
+      gas_memory, initial_soil, leaf_peak, link_continued, link_fresh, link_linked_year, link_reset_year, &
+      management_parameters, max_cuts, microclimate, report_weather_extras, reports, residue_straw, season_plan, &
+      snow_pack, soil_matter, soil_parameters, soil_state, soil_water, species_bare, weather_day
    use pycrop_vectors, only: total
    use pycrop_weather, only: prepare_weather
    implicit none (type, external)
@@ -27,11 +28,12 @@ module pycrop_season_start
 
 contains
 
-   pure subroutine begin_season(field, plan, history, wanted)
+   pure subroutine begin_season(field, plan, history, wanted, sun)
       type(field_state), intent(inout) :: field
       type(run_plan), intent(in) :: plan
       real(sp), intent(inout), contiguous :: history(:, :, :, :)
       logical, intent(in) :: wanted(reports)
+      type(sun_table), intent(inout) :: sun
       logical :: continuous
       integer :: index
 
@@ -44,7 +46,7 @@ contains
             field%snow = initial_snow(plan%initial_soils(season%initial_soil))
          end if
          call prepare_weather(field, plan%managements(season%management(1)), plan%weather(:, &
-            season%weather_row:season%weather_row + season%weather_rows - 1), wanted(report_weather_extras))
+            season%weather_row:season%weather_row + season%weather_rows - 1), wanted(report_weather_extras), sun)
          if (continuous) then
             call continue_soil(field, plan%soils(season%soil), season%link)
          else
@@ -54,6 +56,8 @@ contains
          do index = 1, field%plant_count
             call start_plant(field, plan, index, history(:, :, :, index))
          end do
+         if (now%compatible .and. now%intercrop) call copy_equipment(field%plants(1)%management, &
+            field%plants(2)%management)
          now%site%energy_balance = now%site%energy_balance .and. field%plants(1)%crop%resistive_water_demand
          if (.not. now%compatible .or. any(season%link == [link_fresh, link_continued])) field%nitrogen_offer = 0
          call set_measurement_depth(field)
@@ -240,7 +244,7 @@ contains
          end if
          call start_crop(plant, history, &
             crop_inputs(plan%crops(season%crop(index)), plan%managements(season%management(index)), &
-            plan%initial_crops(season%initial_crop(index)), season%link), now, field%soil%profile, &
+            plan%initial_crops(season%initial_crop(index)), season%link, field%season == 1), now, field%soil%profile, &
             field%soil%parameters%root_obstacle_depth, field%weather)
          call plan_cuts(plant, plan%events(season%first_event:season%first_event + season%event_count - 1), &
             index, plan%compatible)
@@ -260,6 +264,19 @@ contains
          end associate
       end associate
    end subroutine start_plant
+
+   !> In STICS these choices of the first plant hold for both.
+   pure subroutine copy_equipment(first, second)
+      type(management_parameters), intent(in) :: first
+      type(management_parameters), intent(inout) :: second
+
+      second%automatic_irrigation = first%automatic_irrigation
+      second%plastic_mulch = first%plastic_mulch
+      second%irrigation_placement = first%irrigation_placement
+      second%irrigation_depth = first%irrigation_depth
+      second%placed_fertiliser = first%placed_fertiliser
+      second%fertiliser_depth = first%fertiliser_depth
+   end subroutine copy_equipment
 
    pure subroutine set_measurement_depth(field)
       type(field_state), intent(inout) :: field

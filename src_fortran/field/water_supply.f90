@@ -12,15 +12,16 @@ module pycrop_water_supply
 
 contains
 
-   pure subroutine pass_canopies(field)
+   pure subroutine pass_canopies(field, withheld)
       type(field_state), intent(inout) :: field
+      real(wp), intent(in) :: withheld  !< Of today's irrigation, mm
       real(wp) :: arriving, drip
       logical :: buried
 
       associate (plant => field%plants(field%dominant), weather => field%now%weather, schedule => field%schedule, &
          ledger => field%soil%water_ledger, infiltration => field%soil%water%infiltration)
          buried = plant%management%irrigation_placement == irrigation_placement_buried
-         associate (effective => plant%management%irrigation_efficiency*schedule%irrigation)
+         associate (effective => plant%management%irrigation_efficiency*(schedule%irrigation - withheld))
             schedule%buried_irrigation = merge(effective, 0.0_wp, buried)
             arriving = weather%rain + merge(0.0_wp, effective, buried)
             ledger%irrigation_loss = ledger%irrigation_loss + (schedule%irrigation - effective)

@@ -16,13 +16,31 @@ contains
 
    pure subroutine apply_mineral_nitrogen(field, events)
       type(field_state), intent(inout) :: field
-      type(field_event), intent(in) :: events(:)
-      real(wp) :: doses(size(field%now%general%fertiliser_ammonium)), automatic
-      integer :: row, kind
+      type(field_event), intent(in), contiguous :: events(:)
 
       associate (schedule => field%schedule, now => field%now, m => field%plants(field%dominant)%management)
          call add_dissolved_nitrogen(field%soil, now%weather%rain*now%site%rain_nitrogen, &
             schedule%irrigation*m%irrigation_nitrate, m%irrigation_depth)
+         schedule%urine_nitrogen = schedule%next_urine
+         schedule%next_urine = 0
+         schedule%planned_fertilisation = 0
+         schedule%fertilisation = 0
+         field%soil%matter%fertiliser_volatilised = 0
+         field%soil%matter%fertiliser_immobilised = 0
+         field%soil%matter%denitrification = 0
+         if (schedule%due_count > 0 .or. schedule%next_fertilisation > 0 .or. now%general%automatic_fertilisation) then
+            call apply_fertiliser(field, events)
+         end if
+      end associate
+   end subroutine apply_mineral_nitrogen
+
+   pure subroutine apply_fertiliser(field, events)
+      type(field_state), intent(inout) :: field
+      type(field_event), intent(in), contiguous :: events(:)
+      real(wp) :: doses(size(field%now%general%fertiliser_ammonium)), automatic
+      integer :: row, kind
+
+      associate (schedule => field%schedule, now => field%now, m => field%plants(field%dominant)%management)
          doses = 0
          kind = fertiliser_fixed_efficiency
          do row = 1, schedule%due_count
@@ -46,15 +64,13 @@ contains
             doses = 0
             doses(kind) = schedule%fertilisation
          end if
-         schedule%urine_nitrogen = schedule%next_urine
-         schedule%next_urine = 0
          call fertilise(field%soil, now%general, m, doses, sum(schedule%recent_uptake)/5)
          do kind = 1, size(doses)
             if (abs(doses(kind)) <= 0) cycle
             call note(field, event_fertilisation, field%dominant, doses(kind), kind, doses(kind))
          end do
       end associate
-   end subroutine apply_mineral_nitrogen
+   end subroutine apply_fertiliser
 
    pure function dose_of(event, management) result(dose)
       type(field_event), intent(in) :: event
@@ -67,7 +83,7 @@ contains
    !> STICS heeds the first threshold alone: the other doses follow on consecutive days.
    pure subroutine follow_thermal_table(field, events, doses, kind)
       type(field_state), intent(inout) :: field
-      type(field_event), intent(in) :: events(:)
+      type(field_event), intent(in), contiguous :: events(:)
       real(wp), intent(inout) :: doses(:)  !< By type, kg N/ha
       integer, intent(inout) :: kind
       integer :: row
@@ -105,6 +121,7 @@ contains
             return
          end if
          if (plant%roots%soil_limited_supply + plant%roots%root_limited_supply >= s%shoot_nitrogen_demand) return
+         if (now%day == plant%development%destruction) return
          if (.not. now%compatible .and. plant%development%on(maturity) > 0) return
          fill = 10*crop%max_nitrogen*max(s%biomass, crop%dilution_onset)**(-plant%constants%fill_dilution)*s%biomass &
             - s%previous_nitrogen
@@ -138,7 +155,7 @@ contains
                   amount=field%schedule%next_urine, product=general%urine_type))
             end if
          end if
-         if (cut%nitrogen > 0) then
+         if (cut%nitrogen > 0 .and. .not. (field%now%compatible .and. general%automatic_fertilisation)) then
             call add_pending(field, field_event(kind=event_fertilisation, plant=index, amount=cut%nitrogen, &
                product=cut%fertiliser))
          end if

@@ -5,8 +5,9 @@ module pycrop_irrigation
    use pycrop_plant, only: season_day
    use pycrop_schedule, only: note
    use pycrop_types, only: by_thermal_time, conditions, emergence, event_irrigation, fault_irrigation_before_sowing, &
-      fault_irrigation_window, field_event, field_state, irrigation_window_dates, irrigation_window_none, &
-      irrigation_window_stages, plant_state, soil_layers, sowing, species_bare, species_quinoa, stages
+      fault_irrigation_window, fault_other_dose_reported, field_event, field_state, irrigation_window_dates, &
+      irrigation_window_none, irrigation_window_stages, plant_state, soil_layers, sowing, species_bare, &
+      species_quinoa, stages
    use pycrop_vectors, only: total
    implicit none (type, external)
    private
@@ -14,16 +15,18 @@ module pycrop_irrigation
 
 contains
 
-   pure subroutine decide_irrigation(field, events)
+   pure subroutine decide_irrigation(field, events, withheld)
       type(field_state), intent(inout) :: field
-      type(field_event), intent(in) :: events(:)
-      real(wp) :: dose
+      type(field_event), intent(in), contiguous :: events(:)
+      real(wp), intent(out) :: withheld  !< What is reported and not given, mm; it can be negative
+      real(wp) :: dose, given
       integer :: rank, index
 
       associate (schedule => field%schedule, day => field%now%day)
          dose = schedule%irrigation_by_day(day)
+         given = 0
          if (field%now%general%seed_holes) call divert_rain(field, dose)
-         if (field%now%compatible) call follow_thermal_table(field, events, dose)
+         if (field%now%compatible .and. schedule%next_irrigation > 0) call follow_thermal_table(field, events, dose)
          do rank = 1, field%plant_count
             index = merge(field%dominant, 3 - field%dominant, rank == 1)
             if (field%now%compatible) then
@@ -31,7 +34,11 @@ contains
             else if (is_in_window(field%plants(index), field%now)) then
                dose = max(dose, rule_dose(field%plants(index), field%soil%layers, field%now))
             end if
+            ! STICS waters an intercrop by the taller plant's rule, and then reports the other's dose.
+            if (rank == 1 .or. .not. field%now%compatible) given = dose
          end do
+         withheld = dose - given
+         if (abs(withheld) > 0) field%fault_met(fault_other_dose_reported) = .true.
          do index = 1, schedule%due_count
             if (schedule%due(index)%kind == event_irrigation) dose = dose + schedule%due(index)%amount
          end do
@@ -67,7 +74,7 @@ contains
 
    !> The row of the n-th operation of a kind that a plant gives in thermal time, or 0.
    pure function thermal_row(events, kind, plant, n) result(row)
-      type(field_event), intent(in) :: events(:)
+      type(field_event), intent(in), contiguous :: events(:)
       integer, intent(in) :: kind, plant, n
       integer :: row, seen
 
@@ -83,7 +90,7 @@ contains
    !> STICS takes one row a day, in order, and tops up the rain on every day until sowing.
    pure subroutine follow_thermal_table(field, events, dose)
       type(field_state), intent(inout) :: field
-      type(field_event), intent(in) :: events(:)
+      type(field_event), intent(in), contiguous :: events(:)
       real(wp), intent(inout) :: dose
       integer :: row
 
@@ -162,6 +169,7 @@ contains
          dose = 0
          if (now%compatible .and. now%day <= d%on(sowing)) dose = sowing_top_up(now)
          if (now%day == d%on(sowing) .and. .not. d%established) dose = sowing_top_up(now)
+         if (now%compatible .and. now%intercrop .and. .not. plant%understorey) dose = 0
          if (r%active_root_length <= 0 .or. plant%shoots(plant%whole)%stomatal_index >= m%irrigation_threshold &
             .or. now%weather%rain > 0) return
          dose = min(m%max_irrigation_dose, total(layers%capacity(:front)) - total(layers%water(:front)))

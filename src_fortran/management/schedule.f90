@@ -2,10 +2,11 @@
 module pycrop_schedule
    use pycrop_constants, only: wp
    use pycrop_cuts, only: insert_cut
-   use pycrop_types, only: by_date, by_stage, drying, emergence, event_amendment, event_cut, event_fertilisation, &
-      event_irrigation, event_thinning, event_tillage, failed_too_many_events, fault_irrigation_piles_up, &
-      field_event, field_state, link_continued, link_linked_year, log_entry, max_day_log, max_days, max_due_events, &
-      max_pending_events, schedule_state
+   use pycrop_plant, only: stages_are_declared
+   use pycrop_types, only: by_date, by_stage, by_thermal_time, drying, emergence, event_amendment, event_cut, &
+      event_fertilisation, event_irrigation, event_thinning, event_tillage, failed_too_many_events, &
+      fault_irrigation_piles_up, field_event, field_state, harvest, link_continued, link_linked_year, log_entry, &
+      max_day_log, max_days, max_due_events, max_pending_events, plant_state, schedule_state, sowing
    implicit none (type, external)
    private
    public :: start_schedule, collect_events, add_pending, note
@@ -14,14 +15,18 @@ contains
 
    pure subroutine start_schedule(field, events, link)
       type(field_state), intent(inout) :: field
-      type(field_event), intent(in) :: events(:)
+      type(field_event), intent(in), contiguous :: events(:)
       integer, intent(in) :: link
       type(schedule_state) :: fresh
       integer :: row
 
       associate (schedule => field%schedule, now => field%now)
-         fresh = schedule_state(pending=schedule%pending, pending_count=schedule%pending_count, next_irrigation=1, &
-            next_fertilisation=1, season_year=now%year_number)
+         fresh = schedule_state(pending=schedule%pending, pending_count=schedule%pending_count, &
+            season_year=now%year_number)
+         if (any(events%trigger == by_thermal_time)) then
+            fresh%next_irrigation = 1
+            fresh%next_fertilisation = 1
+         end if
          if (now%compatible .and. now%year_number > 1) then  ! STICS never clears these within a USM
             fresh%irrigation_by_day = schedule%irrigation_by_day
             fresh%fertilising = schedule%fertilising
@@ -47,7 +52,7 @@ contains
    !> sowing and harvest can still be put off.
    pure subroutine collect_events(field, events, late)
       type(field_state), intent(inout) :: field
-      type(field_event), intent(in) :: events(:)
+      type(field_event), intent(in), contiguous :: events(:)
       logical, intent(in) :: late
       integer :: row
 
@@ -85,7 +90,8 @@ contains
             ! Fruit is thinned as it grows, and drying is known only after that.
             if (event%kind == event_thinning .and. event%stage == drying .and. delay == 0) delay = 1
             if (late .neqv. (delay == 0 .and. event%kind /= event_thinning)) return
-            if (d%on(event%stage) <= 0 .or. d%on(event%stage) + delay /= now%day) return
+            if (d%on(event%stage) <= 0 .or. stage_day(field%plants(event%plant), event%stage) + delay /= now%day) return
+            if (.not. was_reached(field%plants(event%plant), event%stage, now%day)) return
          case default
             if (late .or. d%on(emergence) <= 0 .or. d%since_emergence < event%thermal_time) return
             if (d%emergence_days > 1 .and. d%previous_since_emergence >= event%thermal_time) return
@@ -93,11 +99,35 @@ contains
          end select
          is_due = event%kind /= event_cut
          if (.not. now%compatible) return
-         ! STICS reads these tables from the taller plant's file alone, and none beside the automatic rule.
-         if (event%kind == event_amendment .or. event%kind == event_tillage) is_due = event%plant == field%dominant
+         ! STICS reads these tables from the first plant's file alone, and none beside the automatic rule.
+         if (event%kind == event_amendment .or. event%kind == event_tillage) is_due = event%plant == 1
          if (event%kind == event_fertilisation) is_due = .not. now%general%automatic_fertilisation
       end associate
    end function is_due
+
+   !> Whether a stage that has a date came about, or was merely declared.
+   pure function was_reached(plant, stage, day) result(reached)
+      type(plant_state), intent(in) :: plant
+      integer, intent(in) :: stage, day
+      logical :: reached
+
+      associate (dated => stage_day(plant, stage))
+         reached = merge(.not. stages_are_declared(plant, day), plant%harvest%first_reached(stage) > 0, dated == day) &
+            .or. stage == sowing .or. stage == harvest .or. (plant%development%established .and. dated == 1)
+      end associate
+   end function was_reached
+
+   !> A cut restarts development as if the crop were sown and emerged that day. Operations keep to the true dates.
+   pure function stage_day(plant, stage) result(day)
+      type(plant_state), intent(in) :: plant
+      integer, intent(in) :: stage
+      integer :: day
+
+      day = plant%development%on(stage)
+      if (plant%forage%cut_number > 1 .and. (stage == sowing .or. stage == emergence)) then
+         day = max(1, plant%harvest%first_reached(stage))
+      end if
+   end function stage_day
 
    pure subroutine add_due(field, event)
       type(field_state), intent(inout) :: field

@@ -2,11 +2,11 @@
 module pycrop_crop_values
    use pycrop_constants, only: shaded, sunlit, wp
    use pycrop_maths, only: ratio
-   use pycrop_plant, only: is_unharvested
+   use pycrop_plant, only: is_unharvested, stages_are_declared
    use pycrop_reserves, only: keeps_harvested_values
    use pycrop_types, only: conditions, crop_ratios, crop_report, drying, emergence, filling, flowering, germination, &
-      harvest, juvenile_end, leaf_peak, maturity, plant_state, saved_crop, senescence, sowing, species_beet, &
-      species_forage, stage_report
+      harvest, juvenile_end, leaf_peak, maturity, plant_state, saved_crop, senescence, sowing, species_bare, &
+      species_beet, species_forage, stage_report
    implicit none (type, external)
    private
    public :: report_crop_state, report_stage_dates, report_crop_ratios
@@ -49,7 +49,7 @@ contains
       end associate
    end subroutine report_crop_state
 
-   !> For the season's summary. A stage that the deadline or a lethal frost merely declares does not count.
+   !> For the season's summary, and for operations. A stage that is merely declared does not count.
    pure subroutine keep_first_dates(plant, day)
       type(plant_state), intent(inout) :: plant
       integer, intent(in) :: day
@@ -60,7 +60,7 @@ contains
          do stage = sowing, harvest
             if (d%on(stage) /= day .or. (first(stage) /= 0 .and. stage /= harvest)) cycle
             if (stage == harvest .and. plant%management%mown) cycle
-            if (stage /= harvest .and. (day == d%deadline .or. plant%canopy%leaf_frost_index <= 0)) cycle
+            if (stage /= harvest .and. stages_are_declared(plant, day)) cycle
             first(stage) = day
          end do
       end associate
@@ -128,6 +128,7 @@ contains
             last = findloc(days > 0 .and. days <= now%day, .true., dim=1, back=.true.)
          end associate
          shown%bbch_stage = -1
+         if (crop%species == species_bare) return
          if (last > 0 .and. on(harvest) <= 0) shown%bbch_stage = codes(last)
          if (now%day == on(harvest)) shown%bbch_stage = crop%bbch_harvest
       end associate

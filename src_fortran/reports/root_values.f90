@@ -100,8 +100,9 @@ contains
             + layers%macropore_water(top:front) - layers%wilting(top:front)))/shown%root_zone_capacity
          if (now%day == 1) shown%morning_water = layers%water + layers%macropore_water
          shown%predawn_potential = 0
-         if (plant%shoots(plant%whole)%leaf_area >= 1e-5_wp) then
-            shown%predawn_potential = predawn_potential(plant, layers, now%general, shown%morning_water(:front))
+         if (plant%shoots(plant%whole)%leaf_area >= 1e-5_wp) then  ! A harvest has already killed today's roots
+            shown%predawn_potential = predawn_potential(plant, layers, now%general, &
+               shown%morning_water(:merge(shown%last_front, front, now%day == on(harvest))))
          end if
          shown%drowned_root_zone = shown%next_drowned_root_zone
          shown%next_drowned_root_zone = total(layers%anoxia(:front))/max(plant%roots%root_depth, 1.0_wp)

@@ -90,9 +90,18 @@ contains
          shown%ammonium_30_60 = total(layers%ammonium(31:60))
          shown%ammonium_60_90 = total(layers%ammonium(61:90))
          shown%root_zone_nitrate = total(layers%nitrate(:layer_of(root_depth)))
-         shown%drainage_concentration = nitrate_per_litre*ratio(water%leaching, water%drainage)
-         shown%mean_drainage_concentration = nitrate_per_litre*ratio(water%total_leaching, water%total_drainage)
+         shown%drainage_concentration = concentration(water%leaching, water%drainage)
+         shown%mean_drainage_concentration = concentration(water%total_leaching, water%total_drainage)
       end associate
    end subroutine report_set_depths
+
+   !> mg/L of nitrate; 0 in a flow so small that rounding made it.
+   pure function concentration(nitrogen, water)
+      real(wp), intent(in) :: nitrogen, water  !< kg/ha and mm
+      real(wp) :: concentration
+
+      concentration = 0
+      if (water > 1e-6_wp) concentration = nitrate_per_litre*nitrogen/water
+   end function concentration
 
 end module pycrop_soil_values

@@ -1,10 +1,10 @@
 !> Soil evaporation in two stages. The memory is in single precision: rain and PET have one decimal, so the first
 !> stage can end exactly on its limit, and rounding decides what dries.
 module pycrop_evaporation
-   use pycrop_constants, only: negligible, sp, wp
+   use pycrop_blocks, only: lane_sum, padded, single_log, take_exponentials, within_single
+   use pycrop_constants, only: lanes, single_negligible, sp, wp
    use pycrop_maths, only: layer_of
    use pycrop_types, only: evaporation_memory, general_parameters, soil_state
-   use pycrop_vectors, only: exponentiate, take_logarithm, total
    implicit none (type, external)
    private
    public :: evaporate
@@ -131,53 +131,77 @@ contains
    pure subroutine share_among_layers(soil, demand)
       type(soil_state), intent(inout) :: soil
       real(wp), intent(in) :: demand
-      real(wp) :: rest, weights
+      real(wp) :: rest
       integer :: z, dry, last
 
       last = max(1, min(layer_of(soil%parameters%evaporation_depth), soil%profile%depth))
       dry = 0
       if (soil%water%dry_layer > 0) dry = min(layer_of(soil%water%dry_layer) + 1, last)
-      associate (layers => soil%layers, floor => soil%profile%air_dry)
-         soil%water%evaporating_layers = dry
-         rest = demand
+      soil%water%evaporating_layers = dry
+      soil%water%soil_evaporation = 0
+      rest = demand
+      associate (layers => soil%layers)
          do z = 1, dry
-            layers%evaporation(z) = min(rest, layers%water(z) - floor)
+            layers%evaporation(z) = min(rest, layers%water(z) - soil%profile%air_dry)
+            soil%water%soil_evaporation = soil%water%soil_evaporation + layers%evaporation(z)
             rest = max(0.0_wp, rest - layers%evaporation(z))
          end do
-         if (rest > 0 .and. dry < last) then
-            soil%water%evaporating_layers = last
-            if (dry /= soil%water%weighted_dry_layers) call weigh_depths(soil, dry, last)
-            z = dry + 1
-            if (soil%parameters%evaporation_shape > 0) then
-               layers%evaporation(z:last) = layers%evaporation_weight(z:last)*(layers%water(z:last) - floor)
-            else
-               layers%evaporation(z:last) = layers%evaporation_weight(z:last)
-            end if
-            weights = total(layers%evaporation(z:last))
-            if (weights > 0) rest = rest/weights
-            layers%evaporation(z:last) = max(0.0_wp, min(rest*layers%evaporation(z:last), layers%water(z:last) - floor))
-         end if
-         soil%water%soil_evaporation = total(layers%evaporation(:soil%water%evaporating_layers))
       end associate
+      if (rest <= 0 .or. dry == last) return
+      soil%water%evaporating_layers = last
+      if (dry /= soil%water%weighted_dry_layers) call weigh_depths(soil, dry, last)
+      call share_below(soil, dry, last, rest)
    end subroutine share_among_layers
 
-   !> The weights hold until the dry layer changes by a centimetre.
+   pure subroutine share_below(soil, dry, last, demand)
+      type(soil_state), intent(inout) :: soil
+      integer, intent(in) :: dry, last
+      real(wp), intent(in) :: demand
+      real(wp) :: sums(lanes), per_weight
+      integer :: above, z
+
+      associate (layers => soil%layers, floor => (soil%profile%air_dry), &
+         by_water => soil%parameters%evaporation_shape > 0)
+         sums = 0
+         do above = dry, last - 1, lanes
+            !GCC$ ivdep
+            do z = above + 1, above + lanes
+               layers%evaporation(z) = layers%evaporation_weight(z)
+               if (by_water) layers%evaporation(z) = layers%evaporation_weight(z)*(layers%water(z) - floor)
+               sums(z - above) = sums(z - above) + layers%evaporation(z)
+            end do
+         end do
+         per_weight = demand/merge(lane_sum(sums), 1.0_wp, lane_sum(sums) > 0)
+         sums = 0
+         do above = dry, last - 1, lanes
+            !GCC$ ivdep
+            do z = above + 1, above + lanes
+               layers%evaporation(z) = max(0.0_wp, min(per_weight*layers%evaporation(z), layers%water(z) - floor))
+               sums(z - above) = sums(z - above) + layers%evaporation(z)
+            end do
+         end do
+      end associate
+      soil%water%soil_evaporation = soil%water%soil_evaporation + lane_sum(sums)
+   end subroutine share_below
+
+   !> The weights hold until the dry layer changes by a centimetre. They are 0 past the last layer.
    pure subroutine weigh_depths(soil, dry, last)
       type(soil_state), intent(inout) :: soil
       integer, intent(in) :: dry, last
-      real(wp) :: weights(last - dry)
+      real(sp) :: weights(padded(last - dry)), room
       integer :: z
 
-      do z = 1, last - dry
-         weights(z) = 1 - (z - 1)*(1.0_wp/(last - dry))
-      end do
-      call take_logarithm(weights)
-      weights = abs(soil%parameters%evaporation_shape)*weights
-      call exponentiate(weights)
-      if (soil%parameters%evaporation_shape > 0) then
-         weights = weights/max(soil%layers%capacity(dry + 1:last) - soil%profile%air_dry, negligible)
-      end if
-      soil%layers%evaporation_weight(dry + 1:last) = weights
+      associate (shape => (soil%parameters%evaporation_shape), floor => (soil%profile%air_dry), n => last - dry)
+         do z = 1, padded(n)
+            weights(z) = real(abs(shape), sp)*single_log(max(1, n + 1 - z)*(1.0_sp/n))
+         end do
+         call take_exponentials(weights, n)
+         !GCC$ ivdep
+         do z = 1, padded(n)
+            room = max(real(soil%layers%capacity(dry + z) - floor, sp), single_negligible)
+            soil%layers%evaporation_weight(dry + z) = within_single(z - n)*weights(z)/merge(room, 1.0_sp, shape > 0)
+         end do
+      end associate
       soil%water%weighted_dry_layers = dry
    end subroutine weigh_depths
 

@@ -37,9 +37,6 @@ contains
       real(wp), intent(in) :: uptake  !< Mean of the last five days, kg N/ha/d
       integer :: kind
 
-      soil%matter%fertiliser_volatilised = 0
-      soil%matter%fertiliser_immobilised = 0
-      soil%matter%denitrification = 0
       do kind = 1, size(doses)
          if (abs(doses(kind)) < negligible) cycle
          call add_dose(soil, general, management, doses(kind), sum(doses), kind, uptake)

@@ -1,12 +1,12 @@
 !> Water moves down layer by layer once each is at field capacity. Nitrate moves with it through mixing cells: the
 !> cascade runs on the cells, which decides how much each holds, and on the layers, which decides where in the cell.
 module pycrop_percolation
-   use pycrop_constants, only: wp
-   use pycrop_types, only: soil_state
-   use pycrop_vectors, only: i8, total
+   use pycrop_blocks, only: lane_sum, within
+   use pycrop_constants, only: lanes, wp
+   use pycrop_types, only: max_layers, soil_state
    implicit none (type, external)
    private
-   public :: percolate
+   public :: percolate, draw_water
 
    !> What one element hands to the next.
    type :: flow
@@ -16,26 +16,25 @@ module pycrop_percolation
 
 contains
 
-   !> Adds today's infiltration, and removes today's evaporation and yesterday's transpiration.
-   pure subroutine percolate(soil, buried, buried_layer)
+   !> Adds today's infiltration and removes today's evaporation.
+   pure subroutine percolate(soil, buried, buried_layer, profile_wanted)
       type(soil_state), intent(inout) :: soil
       real(wp), intent(in) :: buried  !< Irrigation injected below the surface, mm
       integer, intent(in) :: buried_layer
+      logical, intent(in) :: profile_wanted
       type(flow) :: between_layers, between_cells
+      logical :: brimming, parched
       integer :: h, top, bottom, restless
 
       associate (layers => soil%layers, profile => soil%profile, water => soil%water, depth => soil%profile%depth)
-         soil%water_ledger%transpiration = soil%water_ledger%transpiration + total(layers%withdrawal(:depth))
-         soil%water_ledger%soil_evaporation = soil%water_ledger%soil_evaporation + water%soil_evaporation
-         bottom = water%evaporating_layers
-         layers%withdrawal(:bottom) = layers%withdrawal(:bottom) + layers%evaporation(:bottom)
-         restless = deepest_restless_layer(soil)
-         if (buried > 0) then
-            layers%withdrawal(min(buried_layer, depth)) = layers%withdrawal(min(buried_layer, depth)) - buried
-            restless = max(restless, buried_layer)
-         end if
+         call draw_water(soil%layers%water, soil%layers%evaporation, 1.0_wp, water%evaporating_layers, &
+            soil%water_ledger%soil_evaporation)
+         if (buried > 0) layers%water(min(buried_layer, depth)) = layers%water(min(buried_layer, depth)) + buried
+         call find_extremes(soil, brimming, parched)
+         restless = merge(depth, deepest_restless_layer(soil), brimming)
          water%horizon_percolation = 0
          water%horizon_leaching = 0
+         water%measured_percolation = 0
          water%measured_leaching = 0
          between_layers = flow(water%infiltration, 0)
          between_cells = between_layers
@@ -48,27 +47,61 @@ contains
             if (bottom == profile%bottom(h)) h = h + 1
             top = bottom + 1
          end do
-         call withdraw_without_flow(soil, top, depth)
-         layers%percolation(top:depth) = 0
-         layers%withdrawal(:depth) = 0
+         if (parched) call raise_to_air_dry(soil, top, depth)
+         if (profile_wanted) layers%percolation(top:depth) = 0
          water%drainage = between_layers%water
          water%leaching = between_cells%nitrate
          water%total_drainage = water%total_drainage + water%drainage
          water%total_leaching = water%total_leaching + water%leaching
-         if (profile%flux_depth > 0) water%measured_percolation = layers%percolation(profile%flux_depth)
       end associate
    end subroutine percolate
 
-   !> The depth down to which water may move even if none comes from above.
+   !> Takes a share of some amounts from the layers down to `last`, and adds that to a line of the balance; mm.
+   pure subroutine draw_water(water, amounts, share, last, drawn)
+      real(wp), intent(inout) :: water(max_layers), drawn
+      real(wp), intent(in) :: amounts(max_layers)
+      real(wp), value :: share
+      integer, value :: last
+      real(wp) :: taken, sums(lanes)
+      integer :: above, z
+
+      sums = 0
+      do above = 0, last - 1, lanes
+         do z = above + 1, above + lanes
+            taken = share*within(z - last)*amounts(z)
+            water(z) = water(z) - taken
+            sums(z - above) = sums(z - above) + taken
+         end do
+      end do
+      drawn = drawn + lane_sum(sums)
+   end subroutine draw_water
+
+   !> Whether some layer is above field capacity, and whether some is drier than the air allows.
+   pure subroutine find_extremes(soil, brimming, parched)
+      type(soil_state), intent(in) :: soil
+      logical, intent(out) :: brimming, parched
+      real(wp) :: excess(lanes), least(lanes)
+      integer :: z
+
+      associate (layers => soil%layers, last => max(0, soil%profile%depth - lanes))
+         least = layers%water(last + 1:last + lanes)  ! The last block may overlap the one before
+         excess = max(0.0_wp, least - layers%capacity(last + 1:last + lanes))
+         do z = 0, last - 1, lanes
+            excess = max(excess, layers%water(z + 1:z + lanes) - layers%capacity(z + 1:z + lanes))
+            least = min(least, layers%water(z + 1:z + lanes))
+         end do
+      end associate
+      brimming = lane_sum(excess) > 0
+      parched = lane_sum(max(0.0_wp, soil%profile%air_dry - least)) > 0
+   end subroutine find_extremes
+
+   !> The depth down to which water may move even if no layer is above field capacity.
    pure function deepest_restless_layer(soil) result(layer)
       type(soil_state), intent(in) :: soil
       integer :: layer, h
 
       layer = soil%profile%depth
-      if (soil%profile%leaky_cells &
-         .or. count(soil%layers%water(:layer) > soil%layers%capacity(:layer), kind=i8) > 0) then
-         return
-      end if
+      if (soil%profile%leaky_cells) return
       if (soil%profile%bases_active .and. rises(soil)) return
       layer = 0
       if (.not. soil%profile%bases_active) return
@@ -84,24 +117,19 @@ contains
       rises = soil%parameters%capillary_rate > 0 .and. soil%water%base_moisture <= soil%parameters%capillary_threshold
    end function rises
 
-   pure subroutine withdraw_without_flow(soil, top, bottom)
+   pure subroutine raise_to_air_dry(soil, top, bottom)
       type(soil_state), intent(inout) :: soil
       integer, intent(in) :: top, bottom
-      integer(i8) :: parched
       integer :: z
 
       associate (layers => soil%layers, floor => soil%profile%air_dry, made => soil%water_ledger%made_in_air_dry_layers)
-         parched = 0
-         !GCC$ ivdep
          do z = top, bottom
-            layers%water(z) = layers%water(z) - layers%withdrawal(z)
-            parched = parched + merge(1_i8, 0_i8, layers%water(z) < floor)
+            if (layers%water(z) >= floor) cycle
+            made = made + (floor - layers%water(z))
+            layers%water(z) = floor
          end do
-         if (parched == 0) return
-         made = made + total(max(0.0_wp, floor - layers%water(top:bottom)))
-         layers%water(top:bottom) = max(layers%water(top:bottom), floor)
       end associate
-   end subroutine withdraw_without_flow
+   end subroutine raise_to_air_dry
 
    pure subroutine cross_cell(soil, horizon, top, bottom, between_layers, between_cells)
       type(soil_state), intent(inout) :: soil
@@ -109,31 +137,30 @@ contains
       type(flow), intent(inout) :: between_layers, between_cells
       type(flow) :: passing
       real(wp) :: cell_water, cell_nitrate, capacity, water, nitrate, layer_total, scratch
-      integer :: z
-      logical :: at_base
+      integer :: z, base
 
-      associate (layers => soil%layers, profile => soil%profile, immobile => soil%parameters%immobile_nitrate, &
+      associate (layers => soil%layers, profile => soil%profile, immobile => (soil%parameters%immobile_nitrate), &
+         floor => (soil%profile%air_dry), measured => min(soil%profile%flux_depth, soil%profile%depth), &
          made_water => soil%water_ledger%made_in_air_dry_layers, &
          made_nitrate => soil%nitrogen_ledger%made_in_negative_cells)
-         at_base = profile%bases_active .and. bottom == profile%bottom(horizon)
+         base = merge(bottom, 0, profile%bases_active .and. bottom == profile%bottom(horizon))
          passing = between_layers
          cell_water = 0
          cell_nitrate = between_cells%nitrate
          capacity = 0
          layer_total = 0
          do z = top, bottom
-            water = layers%water(z) - layers%withdrawal(z)
-            cell_water = cell_water + water
+            cell_water = cell_water + layers%water(z)
             cell_nitrate = cell_nitrate + layers%nitrate(z)
             capacity = capacity + layers%capacity(z)
 
-            water = water + passing%water
+            water = layers%water(z) + passing%water
             nitrate = layers%nitrate(z) + passing%nitrate
-            if (water < profile%air_dry) then
-               made_water = made_water + (profile%air_dry - water)
-               water = profile%air_dry
+            if (water < floor) then
+               made_water = made_water + (floor - water)
+               water = floor
             end if
-            if (at_base .and. z == bottom) then
+            if (z == base) then
                call cross_horizon_base(soil, horizon, water, nitrate, passing)
             else
                call overflow(water, nitrate, layers%capacity(z), immobile, passing)
@@ -142,12 +169,14 @@ contains
             layers%nitrate(z) = nitrate
             layers%percolation(z) = passing%water
             layer_total = layer_total + nitrate
-            if (z == profile%flux_depth) soil%water%measured_leaching = passing%nitrate
+            if (z /= measured) cycle
+            soil%water%measured_percolation = passing%water
+            soil%water%measured_leaching = passing%nitrate
          end do
          between_layers = passing
 
          cell_water = max(profile%cell_floor, cell_water + between_cells%water)
-         if (at_base) then
+         if (base > 0) then
             scratch = 0  ! The cells know nothing of stored macropore water
             call seep(cell_water, cell_nitrate, capacity, immobile, profile%horizon_infiltrability(horizon), scratch, &
                between_cells)

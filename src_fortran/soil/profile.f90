@@ -1,6 +1,6 @@
 !> From horizons to 1 cm layers.
 module pycrop_profile
-   use pycrop_constants, only: negligible, particle_density, wp
+   use pycrop_constants, only: lanes, negligible, particle_density, wp
    use pycrop_maths, only: layer_of, ratio
    use pycrop_types, only: conditions, general_parameters, max_horizons, max_layers, max_organic_layers, &
       soil_parameters, soil_profile, soil_state
@@ -103,8 +103,8 @@ contains
          end if
          damping = exp(-sqrt(3.636e-5_wp/general%thermal_diffusivity))  ! Of the daily wave over 1 cm
          layers%damping(1) = damping
-         do z = 2, depth
-            layers%damping(z) = max(1e-30_wp, layers%damping(z - 1)*damping)
+         do z = 2, lanes  ! Conduction derives the deeper blocks from the first
+            layers%damping(z) = layers%damping(z - 1)*damping
          end do
          profile%cell_floor = profile%air_dry*depth/profile%cells
          profile%leaky_cells = any((mod(profile%horizon_thickness(:n) - 1, profile%cell_size(:n)) + 1) &
@@ -126,7 +126,9 @@ contains
       integer, intent(in) :: layer
       integer :: horizon
 
-      horizon = 1 + count(profile%bottom(:profile%horizons - 1) < layer)
+      do horizon = 1, profile%horizons - 1
+         if (layer <= profile%bottom(horizon)) exit
+      end do
    end function horizon_of
 
    !> Spreads each horizon's stock evenly over its layers.

@@ -59,6 +59,7 @@ contains
       if (soil%tilth%reshaped) stocks%stranded = sum(residues(2:, :surface_types)) + sum(microbes(2:, :surface_types))
       do kind = surface_types + 1, residue_types
          last = soil%residues%deepest(kind)
+         if (last == 0) cycle
          active = min(last, nint(soil%parameters%humus_depth))
          stocks%residues = stocks%residues + total(residues(:active, kind))
          stocks%microbes = stocks%microbes + total(microbes(:active, kind))

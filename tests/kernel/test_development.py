@@ -164,3 +164,7 @@ def test_a_crop_that_starts_at_a_later_stage_has_less_left_to_do(stage):
 def test_a_grass_starts_its_stems_in_the_spring_after_its_vernalisation():
     days = daily("elongation_date", "grass", (250, 560), generated(), established=True, stem_elongation=True)
     assert 274 < days["elongation_date"].max() < 560
+
+
+def test_a_bare_soil_has_no_bbch_stage():
+    assert set(daily("bbch_stage")["bbch_stage"]) == {-1}

@@ -177,6 +177,13 @@ def test_wet_leaves_take_no_water_from_the_soil():
     assert (stics, meant) == pytest.approx((0.5 - 4, 0))
 
 
+def test_other_dose_reported():
+    mixture = season("pea", (80, 84), steady(), companion="barley", automatic_irrigation=True, irrigation_efficiency=1)
+    stics, meant = both("other_dose_reported", "infiltration", mixture)
+    assert done(stics, "irrigation") == done(meant, "irrigation") == {81: 20}
+    assert (stics.daily["infiltration"].max(), meant.daily["infiltration"].max()) == (0, 20)
+
+
 def test_shared_state():
     stics, meant = both("shared_state", "root_depth", season("pea", companion="barley"))
     assert stics.daily["root_depth"].tolist()[:40] == meant.daily["root_depth"].tolist()[:40]
@@ -322,7 +329,9 @@ def test_an_operation_comes_at_each_stage_that_is_reached(crop, cohorts, delay):
     result = run([f"{stage}_date" for stage in stages], grown)
     dates, expected = result.daily.iloc[-1], collections.Counter()
     for event in events:
-        if 0 < (reached := dates[f"{event.stage}_date"]) <= 330 - delay:
+        reached = dates[f"{event.stage}_date"]
+        declared = reached == 329 and event.stage != "harvest"  # The last day for harvest dates the missing stages.
+        if 0 < reached <= 330 - delay and not declared:
             expected[reached + delay] += event.nitrogen
     assert 0 < dates["drying_date"] < dates["harvest_date"]
     assert done(result, "fertilisation") == dict(expected)
@@ -378,3 +387,42 @@ def test_capillary_rise_that_drains_at_once_gets_a_warning(base, warned):
     rise = {"macropores": True, "capillary_rise": True, "capillary_rate": 1, "capillary_threshold": 16}
     result = run("", season(infiltrability=[50, 50, base], **rise))
     assert any("counts as drainage" in warning for warning in result.warnings) == warned
+
+
+def test_as_in_stics_an_intercrop_is_tilled_by_the_table_of_its_first_species():
+    mixture = season("pea", (80, 140), RAINY, companion="barley", events=[Tillage(date=day(110), depth=5)])
+    pea, barley = mixture.crops
+    barley = dataclasses.replace(barley, events=(Tillage(date=day(111), depth=6),))
+    stics, meant = (
+        run("is_dominant", dataclasses.replace(mixture, crops=(pea, barley)), compatible=on) for on in (True, False)
+    )
+    assert stics.daily.loc[str(day(110)), "is_dominant"].tolist() == [0, 1]
+    assert (done(stics, "tillage"), done(meant, "tillage")) == ({110: 5}, {110: 5, 111: 6})
+
+
+def test_as_in_stics_the_first_species_chooses_how_an_intercrop_is_irrigated():
+    mixture = season("pea", (80, 140), RAINY, companion="barley")
+    pea, barley = mixture.crops
+    buried = barley.management.replace({"irrigation_placement": "buried", "irrigation_depth": 10})
+    mixture = dataclasses.replace(mixture, crops=(pea, dataclasses.replace(barley, management=buried)))
+    table = run("infiltration is_dominant", mixture, compatible=True).daily.query("plant == 2")
+    assert table["is_dominant"].any()
+    assert table["infiltration"][table["is_dominant"] == 1].median() == pytest.approx(3)
+
+
+def test_automatic_fertilisation_replaces_the_dose_after_a_cut_only_as_in_stics():
+    rule = {"automatic_fertilisation": True, "fertilisation_threshold": 0.01}
+    sward = season(
+        "grass", weather=RAINY, established=True, events=[Cut(date=day(130), height=0.06, nitrogen=40)], **rule
+    )
+    stics, meant = (done(run("", sward, compatible=on), "fertilisation") for on in (True, False))
+    assert (stics, meant) == ({}, {131: 40})
+
+
+def test_a_moist_seed_remembers_last_years_warmth_only_as_in_stics():
+    seed = {"germination_time": 500, "seed_survival_days": 20, "warm_seed_survival": 0.5, "plateau_temperature": 30}
+    years = two_years("reset_year", "maize", sowing_day=100, **seed)
+    stics, meant = (
+        np.diff(list(done(run("", *years, compatible=on), "stage", "germination")))[0] for on in (True, False)
+    )
+    assert stics < meant == 365

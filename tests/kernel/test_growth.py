@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from fields import daily, day, done, drought, generated, run, season, steady
+from fields import daily, day, done, drought, generated, line, run, season, steady
 
 from pycrop import Cut, Fertilisation
 
@@ -13,6 +13,9 @@ ROWS = {
     "row_shape_ratio": 1,
     "row_extinction": 0.6,
 }
+
+TILLERS = {"tiller_dynamics": True, "tillers_follow_transpiration": True, "apex_area": 1e-5, "max_tillers": 3000}
+TILLERS |= {"tiller_death_threshold": 0.1, "tiller_death_spread": 0.4, "sowing_density": 2000, "established": True}
 
 
 def wheat(outputs, weather=RAINY, **values):
@@ -198,10 +201,8 @@ def test_a_legume_fixes_less_when_the_soil_is_rich_in_nitrate():
 
 def test_drought_kills_tillers_by_a_gamma_distribution():
     special = pytest.importorskip("scipy.special")
-    tillers = {"tiller_dynamics": True, "tillers_follow_transpiration": True, "apex_area": 1e-5, "max_tillers": 3000}
-    tillers |= {"tiller_death_threshold": 0.1, "tiller_death_spread": 0.4, "sowing_density": 2000, "established": True}
     outputs = "dying_tiller_share transpiration max_transpiration plant_density"
-    days = daily(outputs, "grass", weather=steady(pet=6), events=[Cut(date=day(120), height=0.06)], **tillers)
+    days = daily(outputs, "grass", weather=steady(pet=6), events=[Cut(date=day(120), height=0.06)], **TILLERS)
     dying = (days["dying_tiller_share"].shift(-1) > 1e-9) & (days["transpiration"] > 0)  # It shows a day later.
     supply = (days["transpiration"] / days["max_transpiration"])[dying].to_numpy()
     assert dying.sum() > 5
@@ -227,3 +228,54 @@ def test_two_species_share_the_light_and_the_taller_may_change():
     assert result.daily.query("crop == 'barley'")["is_dominant"].nunique() == 2
     assert (result.seasons["yield"] > 0.5).all()
     assert result.seasons["yield"][0] < run("", season("pea", **UNSTRESSED)).seasons["yield"][0]
+
+
+def test_a_cover_crowds_the_roots_as_leaves_do():
+    cover = {"uses_ground_cover": True, "max_cover_per_plant": 0.01, "competition_lai": 0.1}
+    days = wheat("lai root_competition", competition_density=10, competition_exponent=-0.5, sowing_density=160, **cover)
+    assert days["lai"][130] > 0.1
+    assert days["root_competition"][131] == pytest.approx((160 / 10) ** -0.5)
+
+
+def test_an_understorey_asks_once_for_the_nitrogen_of_its_roots():
+    roots = {"daily_root_deposition": True, "root_cn": 20, "min_nitrogen_index": 0.3, "initial_nitrate": 300}
+    names = "root_nitrogen root_biomass nitrogen_nutrition_index is_dominant"
+    table = run(names, season("pea", weather=RAINY, companion="barley", **roots)).daily.loc[: str(day(125))]
+    below = table[table["is_dominant"] == 0]
+    last = table[table["plant"] == below["plant"].iloc[-1]]
+    richest = max(1, last["nitrogen_nutrition_index"].max())
+    assert 0 < last["root_nitrogen"].iloc[-1] <= 380 * last["root_biomass"].iloc[-1] * richest / 20
+
+
+def test_a_crop_with_perennial_organs_asks_for_no_nitrogen_without_growth():
+    dark = steady(rain=3, radiation={range(150, 160): 0.001})
+    rhizome = {"established": True, "initial_perennial_biomass": 10, "initial_perennial_nitrogen": 150}
+    days = daily("shoot_nitrogen_demand", "miscanthus", (1, 200), dark, **rhizome, remobilisation_rate=0)
+    assert days["shoot_nitrogen_demand"][149] > 0.01
+    assert days["shoot_nitrogen_demand"][155] < 0.001
+
+
+def test_a_destroyed_crop_has_no_roots_left():
+    days = wheat("active_root_length root_length_growth", destroyed=True, destruction_day=130)
+    assert (days.loc[129] > 0).all()
+    assert (days.loc[130:] == 0).all(axis=None)
+
+
+def test_roots_that_all_died_before_the_harvest_still_reach_the_soil():
+    crop = season("wheat", weather=RAINY, cold_requirement="none", root_lifespan=150, daily_root_deposition=False)
+    result = run("root_biomass dead_root_biomass", crop)
+    eve = result.daily[: result.seasons["harvest"][0]].iloc[-2]
+    assert eve["root_biomass"] < 1e-6 < eve["dead_root_biomass"]
+    assert line(result, "carbon", "dead_roots") == pytest.approx([380 * eve["dead_root_biomass"]], rel=1e-4)
+
+
+def test_the_predawn_potential_of_a_wet_soil_holds_to_the_day_of_harvest():
+    result = run("predawn_potential", season("maize", weather=RAINY, last_harvest_day=170))
+    assert result.daily["predawn_potential"][result.seasons["harvest"][0]] > -0.2
+
+
+def test_a_cut_kills_no_tillers_of_a_growing_sward():
+    cuts = [Cut(date=day(130), height=0.06)]
+    days = daily("dying_tillers lai", "grass", weather=RAINY, events=cuts, **TILLERS, **UNSTRESSED)
+    assert days["lai"][131] < days["lai"][130] / 2
+    assert days["dying_tillers"][131] == 0

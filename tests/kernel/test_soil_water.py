@@ -150,3 +150,23 @@ def test_loosening_and_compaction_keep_the_mass_of_the_horizon():
     result = run("horizon_thickness(1) horizon_density(1)", wheat)
     assert result.daily.iloc[[5, 15, 25]].to_numpy().tolist() == [[30, 1.25], [37, 1], [25, 1.5]]
     assert done(result, "compaction")[100] == 1.5
+
+
+def test_a_measurement_at_the_base_follows_a_soil_that_settles():
+    traffic = {"traffic_compacts": True, "drilled_density": 1.5, "sowing_wetness_limit": 0.5}
+    wheat = season("wheat", (80, 120), steady(pet=0, rain=6), measurement_depth=100, **traffic)
+    days = run("horizon_thickness(1) measured_percolation drainage measured_leaching", wheat).daily.iloc[20:30]
+    assert days["horizon_thickness(1)"].max() < 30
+    assert days["measured_percolation"].to_numpy() == pytest.approx(days["drainage"].to_numpy())
+    assert days["drainage"].to_numpy() == pytest.approx(6)
+    assert days["measured_leaching"].min() > 0
+
+
+def test_a_rounding_trace_of_drainage_has_no_concentration():
+    wet_days = {number: 0.1 * number for number in range(1, 31)}
+    weather = steady(rain=wet_days, pet=wet_days)
+    days = daily(
+        "drainage drainage_concentration mean_drainage_concentration", weather=weather, stage_one_evaporation=50
+    )
+    assert 0 < days["drainage"].max() < 1e-6
+    assert not days[["drainage_concentration", "mean_drainage_concentration"]].to_numpy().any()

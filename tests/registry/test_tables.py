@@ -51,6 +51,10 @@ def test_outputs_lie_aligned_within_the_state():
         assert 0 <= output.offset + output.plant_stride + 2 * output.part_stride < size
 
 
+def test_every_profile_starts_on_a_cache_line():
+    assert [profile.name for profile in profile_index() if profile.offset % 64 or profile.plant_stride % 64] == []
+
+
 def test_a_packed_structure_reads_back_through_its_dtype():
     fields = REGISTRY.structs["selector"].fields
     values = {name: True if field.type == "flag" else rank for rank, (name, field) in enumerate(fields.items(), 2)}
