@@ -14,6 +14,7 @@ from pycrop.scenario.events import Event, Fertilisation, Tillage
 from pycrop.scenario.overrides import unchecked_copy
 from pycrop.scenario.season import Season
 from pycrop.scenario_file import timetable
+from pycrop.scenario_file.operations import Operation
 from pycrop.scenario_file.origin import Origin
 from pycrop.scenario_file.schema import RotationFile
 from pycrop.scenario_file.seasons import SeasonMaker
@@ -157,7 +158,7 @@ def _events(
                         origin.notes.append(f"{operation.place} falls before the start of the run the first time")
             elif operation.event.date is None:
                 for year, span in enumerate(turn.spans, 1):
-                    if operation.years is None or year in operation.years:
+                    if _comes_in(year, operation, turn.stand):
                         events[bisect.bisect_left(starts, span.start)].append(operation.event)
     for stand in stands:
         for operation in stand.operations:
@@ -166,3 +167,12 @@ def _events(
     for listed in events:
         listed.sort(key=lambda event: event.date or dt.date.max)
     return events
+
+
+def _comes_in(year: int, operation: Operation, stand: Stand) -> bool:
+    """Tell whether an operation on a stage or in thermal time belongs to a year of its stand, from 1."""
+    if operation.years is not None:
+        return year in operation.years
+    # The kernel dates these on the first day of each later season.
+    once = ("sowing", "germination", "emergence") if stand.kind == "forage" else ("sowing", "germination")
+    return year == 1 or operation.event.stage not in once

@@ -145,6 +145,14 @@ def test_a_record_gives_the_period_if_the_scenario_does_not():
     assert (scenario.start, scenario.end) == (WEATHER.start, WEATHER.end)
 
 
+@pytest.mark.parametrize("stage", ["sowing", "germination", "emergence"])
+def test_a_ley_is_sown_and_emerges_once(stage):
+    dose = {"type": "fertilisation", "stage": stage, "days_after": 2, "nitrogen": 30}
+    result = pycrop.simulate(build(LUCERNE | {"events": [dose]}, WHEAT, years=3), [])
+    assert result.events.query("event == 'fertilisation'")["date"].dt.year.tolist() == [2001]
+    assert not any("was not done" in warning for warning in result.warnings)
+
+
 def test_a_ley_is_one_entry_and_a_season_a_year():
     events = [
         {"type": "tillage", "date": "03-25", "depth": 20},
