@@ -5,12 +5,25 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from pycrop.registry.models import MAIN_MODEL, model_name
 from pycrop.scenario import overrides, validation
 from pycrop.scenario.model_parameters import merged, split_changes
 from pycrop.scenario.season import Season
+from pycrop.scenario.variation import Variation
+
+KEPT_VARIATIONS = 16
+
+
+class _Deferred:
+    """The seasons of a copy that `with_parameters` returned without them. A run does not need them."""
+
+    def __get__(self, scenario: Scenario | None, owner: type) -> Any:
+        if scenario is None or scenario._varied is None:
+            raise AttributeError("seasons")  # So the field has no default.
+        variation, values = scenario._varied
+        return scenario.__dict__.setdefault("seasons", variation.overrides.apply(values or ()))
 
 
 @dataclass(frozen=True)
@@ -35,7 +48,7 @@ class Scenario:
         By model other than "stics", the values that replace its defaults.
     """
 
-    seasons: tuple[Season, ...]
+    seasons: tuple[Season, ...] = _Deferred()  # type: ignore[assignment]
     name: str = "scenario"
     _: KW_ONLY
     stics_compatible: bool = False
@@ -45,8 +58,10 @@ class Scenario:
     model: str = MAIN_MODEL
     model_parameters: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     _remarks: validation.Remarks = field(init=False, repr=False, compare=False)
-    # The engine's compiled plan.
+    # The engine's compiled plan, and by their keys the variations last asked for.
     _compiled: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    # Of a copy with other numbers: its variation, and the numbers if they are plain.
+    _varied: ClassVar[tuple[Variation, tuple[float, ...] | None] | None] = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seasons", tuple(self.seasons))
@@ -59,17 +74,22 @@ class Scenario:
         return f"<Scenario {self.name}: {len(self.seasons)} season(s), {self.start} to {self.end}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_compiled": {}}
+        return self.__dict__ | {"seasons": self.seasons, "_compiled": {}, "_varied": None}
 
     @property
     def start(self) -> dt.date:
         """The first day reported."""
-        return self.seasons[self.spin_up_seasons].start
+        return self._outline[self.spin_up_seasons].start
 
     @property
     def end(self) -> dt.date:
         """The last day."""
-        return self.seasons[-1].end
+        return self._outline[-1].end
+
+    @property
+    def _outline(self) -> tuple[Season, ...]:
+        """Seasons with the right names, dates and crops, at no cost. Their numbers may be another scenario's."""
+        return self.seasons if self._varied is None else self._varied[0].overrides.seasons
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -92,12 +112,22 @@ class Scenario:
         >>> scenario.with_parameters({"stlevamf": 300, "maize.sowing_density": 9, "HCCF(2)": 24})  # doctest: +SKIP
         """
         changes = {**(changes or {}), **more}
-        if of_models := split_changes(changes):
-            values = merged(self.model_parameters, of_models)
-            copy = overrides.unchecked_copy(self, model_parameters=values, _compiled={})
-            return copy.with_parameters(changes) if changes else copy
-        seasons, changed = overrides.apply(self.seasons, changes)
-        remarks = validation.check_changes(seasons, changed, self._remarks)
-        validation.check_mode(seasons, self.stics_compatible)
+        keys, values = tuple(changes), tuple(changes.values())
+        variation: Variation | None = self._compiled.get("variations", {}).get(keys)
+        if variation is None:
+            if of_models := split_changes(changes):
+                by_model = merged(self.model_parameters, of_models)
+                copy = overrides.unchecked_copy(self, model_parameters=by_model, _compiled={})
+                return copy.with_parameters(changes) if changes else copy
+            variation = Variation(self.seasons, keys, self._remarks, compatible=self.stics_compatible)
+            kept = list(self._compiled.get("variations", {}).items())[1 - KEPT_VARIATIONS :]
+            self._compiled["variations"] = dict([*kept, (keys, variation)])
         # Going through the constructor would check every parameter again, which calibration cannot afford.
-        return overrides.unchecked_copy(self, seasons=seasons, _remarks=remarks, _compiled={})
+        if variation.is_plain(values):
+            remarks = variation.recheck.quiet_remarks
+            copy = overrides.unchecked_copy(self, _remarks=remarks, _compiled={}, _varied=(variation, values))
+            del copy.__dict__["seasons"]
+            return copy
+        seasons = variation.overrides.apply(values)
+        remarks, varied = variation.recheck(seasons), None if variation.recheck.reshapes else (variation, None)
+        return overrides.unchecked_copy(self, seasons=seasons, _remarks=remarks, _compiled={}, _varied=varied)

@@ -30,7 +30,7 @@ def listed_seasons(file: SeasonsFile, origin: Origin, given_weather: Any) -> tup
         for key, value in values.items()
     }
     with origin.at("parameters"):
-        return overrides.apply(seasons, changes)[0]
+        return overrides.apply(seasons, changes)
 
 
 class _Reader:

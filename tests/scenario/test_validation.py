@@ -162,7 +162,7 @@ def fails(action):
 @given(st.sampled_from(NUMBERS), st.sampled_from([None, -1e6, -1, 0, 0.25, 0.9, 1, 10, 28, 999, 1e6]), st.booleans())
 def test_checking_a_change_agrees_with_checking_everything(rotation, name, value, drained):
     scenario = rotation.with_parameters(DRAINS | {"codesnow": 1, "codecailloux": 1}) if drained else rotation
-    seasons, _ = overrides.apply(scenario.seasons, {name: value})
+    seasons = overrides.apply(scenario.seasons, {name: value})
     assert fails(lambda: scenario.with_parameters({name: value})) == fails(lambda: Scenario(seasons))
 
 

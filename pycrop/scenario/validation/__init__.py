@@ -12,7 +12,7 @@ from pycrop.scenario.validation import bounds, crop_rules, season_rules, sequenc
 from pycrop.scenario.validation.rules import GROUND_RULES, PARAMETER_RULES, SEASON_RULES
 from pycrop.scenario.validation.view import CONDITIONS, FIELDS, Unusual, View, view_key
 
-__all__ = ["Remarks", "check_changes", "check_mode", "check_seasons", "is_active"]
+__all__ = ["Recheck", "Remarks", "check_mode", "check_seasons", "is_active"]
 
 # Importing these modules declares their rules.
 _RULE_MODULES = (bounds, crop_rules, season_rules, soil_rules)
@@ -48,6 +48,7 @@ def check_seasons(seasons: tuple[Season, ...], spin_up_seasons: int) -> Remarks:
     grounds: set[tuple[int, ...]] = set()
     for view, is_new, season, crop in _views(seasons, unusual):
         if is_new:
+            view.fetch_all()
             ground = (id(season.soil), id(season.general), id(season.site))
             if ground not in grounds:
                 soil_rules.check_profile(view)
@@ -73,41 +74,58 @@ def check_mode(seasons: tuple[Season, ...], stics_compatible: bool) -> None:
                 raise view.conflict("hourly_development", "leaf_cohorts", "leaves would die as they appear")
 
 
-def check_changes(seasons: tuple[Season, ...], changed: list[Parameter], before: Remarks) -> Remarks:
-    """Check seasons that were sound before `changed` were set, and bring the remarks made on them up to date."""
-    names = list(dict.fromkeys(parameter.field.name for parameter in changed))
-    if "linked_years" in names:
-        _require_same_links(seasons)
-    if (
-        "thickness" in names
-        or any(values.is_switch(parameter.field) for parameter in changed)
-        or any(name in basis for basis in before.unusual.values() for name in names)
-    ):
-        unusual = check_seasons(seasons, 0).unusual
+class Recheck:
+    """The checks that a sound scenario needs again once some parameters are set, whatever their values.
+
+    Attributes
+    ----------
+    reshapes
+        The parameters include a switch, or the soil's thicknesses.
+    stand_alone
+        They are numbers that no rule reads and no remark rests on, so only their own ranges matter.
+    quiet_remarks
+        The remarks if none of these numbers is unusual; None until some values have passed.
+    """
+
+    def __init__(self, changed: list[Parameter], before: Remarks, *, compatible: bool) -> None:
+        self._names = names = list(dict.fromkeys(parameter.field.name for parameter in changed))
+        self._before, self._compatible = before, compatible
+        self.reshapes = "thickness" in names or any(values.is_switch(parameter.field) for parameter in changed)
+        self._in_full = self.reshapes or any(name in basis for basis in before.unusual.values() for name in names)
+        self._of_ground, self._of_parameters = GROUND_RULES.concerned_by(names), PARAMETER_RULES.concerned_by(names)
+        self._of_season = SEASON_RULES.concerned_by(names)
+        self.stand_alone = not (self._in_full or self._of_ground or self._of_parameters or self._of_season)
+        self.quiet_remarks: Remarks | None = None
+
+    def __call__(self, seasons: tuple[Season, ...]) -> Remarks:
+        """Check the changed seasons, and bring the remarks made on them up to date."""
+        if self._in_full:
+            if "linked_years" in self._names:
+                _require_same_links(seasons)
+            remarks = Remarks(check_seasons(seasons, 0).unusual, self._idle_in(seasons))
+            check_mode(seasons, self._compatible)
+            return remarks
+        self._check_numbers(seasons, unusual := dict(self._before.unusual))
+        if self.quiet_remarks is None:  # Switches alone decide what is idle.
+            self.quiet_remarks = Remarks(self._before.unusual, self._idle_in(seasons))
+        return Remarks(unusual, self.quiet_remarks.idle)
+
+    def _check_numbers(self, seasons: tuple[Season, ...], unusual: Unusual) -> None:
+        """Run only the checks that read one of the parameters."""
+        for view, is_new, season, crop in _views(seasons, unusual):
+            if is_new:
+                values.check_values(view, self._names)
+                GROUND_RULES.run(self._of_ground, view)
+                PARAMETER_RULES.run(self._of_parameters, view)
+            SEASON_RULES.run(self._of_season, view, season, crop)
+        if "humus_depth" in self._names:
+            sequence.check_soils(seasons)
+
+    def _idle_in(self, seasons: tuple[Season, ...]) -> dict[str, str]:
         views = [view for view, is_new, *_ in _views(seasons, {}) if is_new]
-    else:
-        unusual = dict(before.unusual)
-        views = _check_numbers(seasons, names, unusual)
-    idle = [name for name in (*before.idle, *names) if not any(view.active(name) for view in views)]
-    cited = next((view for view in views if view.cropped), views[0])
-    return Remarks(unusual, {name: _without_effect(name, cited) for name in idle})
-
-
-def _check_numbers(seasons: tuple[Season, ...], names: list[str], unusual: Unusual) -> list[View]:
-    """Run only the checks that read one of `names`, and return the distinct views."""
-    of_ground, of_parameters = GROUND_RULES.concerned_by(names), PARAMETER_RULES.concerned_by(names)
-    of_season = SEASON_RULES.concerned_by(names)
-    views = []
-    for view, is_new, season, crop in _views(seasons, unusual):
-        if is_new:
-            views.append(view)
-            values.check_values(view, names)
-            GROUND_RULES.run(of_ground, view)
-            PARAMETER_RULES.run(of_parameters, view)
-        SEASON_RULES.run(of_season, view, season, crop)
-    if "humus_depth" in names:
-        sequence.check_soils(seasons)
-    return views
+        idle = [name for name in (*self._before.idle, *self._names) if not any(view.active(name) for view in views)]
+        cited = next((view for view in views if view.cropped), views[0])
+        return {name: _without_effect(name, cited) for name in idle}
 
 
 def _without_effect(name: str, view: View) -> str:

@@ -38,15 +38,19 @@ def is_switch(field: Field) -> bool:
     return bool(field.type in ("flag", "text") or field.choices or field.enum)
 
 
+QUIET_RANGES = {name: _quiet_range(field) for name, field in FIELDS.items() if not is_switch(field)}
+
+
 class _Screen:
     """Picks out of a group the few values that need a closer look, whatever the options."""
 
     def __init__(self, fields: Iterable[Field]) -> None:
         fields = [field for field in fields if not field.unused]
         self._switches = [field.name for field in fields if is_switch(field)]
-        ranges = [(field, (field.name, *_quiet_range(field))) for field in fields if not is_switch(field)]
+        ranges = [(field, (field.name, *QUIET_RANGES[field.name])) for field in fields if not is_switch(field)]
         self._numbers = [limits for field, limits in ranges if not field.shape]
         self._arrays = [limits for field, limits in ranges if field.shape]
+        self._spare = {field.name for field in fields if field.optional} - _OUTPUTS_THAT_NEED.keys()
 
     def __call__(self, parameters: Parameters) -> list[str]:
         values = parameters._values
@@ -55,7 +59,7 @@ class _Screen:
         names += [
             name for name, low, high in self._arrays if None in (x := values[name]) or min(x) < low or max(x) > high
         ]
-        return names
+        return [name for name in names if values[name] is not None or name not in self._spare]
 
 
 _SCREENS = {group: _Screen(struct.fields.values()) for group, struct in GROUPS.items()}

@@ -67,7 +67,7 @@ class _Values(dict[str, Any]):
     sets: dict[str, Parameters]
 
     def __missing__(self, name: str) -> Any:
-        value = self[name] = self.sets[GROUP_OF[name]]._values[name]
+        value = self[name] = self.sets[GROUP_OF[name]][name]
         return value
 
 
@@ -109,6 +109,13 @@ class View:
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
+
+    def fetch_all(self) -> None:
+        """Fetch every value at once, which is quicker if most will be read."""
+        settled = dict(self.values)
+        for parameters in self.sets.values():
+            self.values.update(parameters._values)
+        self.values.update(settled)
 
     @functools.cached_property
     def horizons(self) -> int:
