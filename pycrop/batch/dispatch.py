@@ -6,9 +6,9 @@ import contextlib
 import functools
 import itertools
 import math
-import multiprocessing
+import operator
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,8 @@ from pycrop.batch.building import Builder
 from pycrop.batch.columns import describe_columns
 from pycrop.batch.experiment import Experiment
 from pycrop.batch.outcome import BatchError
-from pycrop.batch.worker import Job, builder_for, run_chunk, start_local_worker
+from pycrop.batch.pool import LocalPool
+from pycrop.batch.worker import Job, builder_for, run_chunk
 from pycrop.errors import PycropError
 
 Progress = Callable[[int, int, int], object]
@@ -78,7 +79,10 @@ def _chunk_size(experiment: Experiment) -> int:
     years = _years_of_a_run(experiment)
     by_memory = CHUNK_VALUES // (366 * years * (len(experiment.outputs) + 4)) if experiment.outputs else CHUNK_RUNS
     largest = min(CHUNK_RUNS, CHUNK_YEARS // years, by_memory, math.ceil(experiment.size / FEWEST_CHUNKS))
-    return experiment.runs_per_chunk or max(1, largest)
+    # Runs that differ only in the last factors share a scenario, or else their weather: a chunk takes all or none.
+    groups = itertools.accumulate((factor.size for factor in reversed(experiment.factors)), operator.mul)
+    group = max((runs for runs in groups if runs <= largest), default=1)
+    return experiment.runs_per_chunk or max(1, largest - largest % group)
 
 
 def _years_of_a_run(experiment: Experiment) -> int:
@@ -108,14 +112,10 @@ def _tasks(experiment: Experiment, job: Job, finished: set[int]) -> Iterator[Tas
 def _finished(tasks: Iterator[Task], workers: int, executor: Executor | None) -> Generator[tuple[int, int]]:
     """Yield the result of each task as it ends."""
     try:
-        if executor is not None:
-            yield from _as_completed(executor, tasks, 2 * workers)
-        elif workers == 1:
+        if executor is None:
             yield from (task() for task in tasks)
-        else:
-            # Processes, not threads: building the scenarios is Python's work. Forking is unsafe beside Arrow's threads.
-            with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), start_local_worker) as pool:
-                yield from _as_completed(pool, tasks, workers + 1)
+        else:  # A local task that waited in a queue could end the batch late, beside an idle worker.
+            yield from _as_completed(executor, tasks, workers if isinstance(executor, LocalPool) else 2 * workers)
     except BrokenExecutor:
         raise BatchError("a worker died, perhaps for want of memory; the same command will resume the batch") from None
     finally:
@@ -129,5 +129,6 @@ def _as_completed(executor: Executor, tasks: Iterator[Task], in_flight: int) -> 
             ended, pending = wait(pending, return_when=FIRST_COMPLETED)
             yield from (future.result() for future in ended)
     finally:
-        for future in pending:
-            future.cancel()
+        under_way = [future for future in pending if not future.cancel()]
+        if isinstance(executor, LocalPool):
+            wait(under_way)  # They are written while the store is still held.

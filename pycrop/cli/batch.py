@@ -29,8 +29,10 @@ class _Display:
             *columns, TimeElapsedColumn(), TimeRemainingColumn(), console=console, disable=not console.is_terminal
         )
         self._logged: float | None = None
+        self.failed = 0
 
     def __call__(self, done: int, total: int, failed: int) -> None:
+        self.failed = failed
         failures = f", {failed} failed" if failed else ""
         if self._logged is None:
             if done:
@@ -72,10 +74,10 @@ def batch(experiment: Path, out: Path, workers: int, scheduler: str | None, mode
     finally:
         display.close()
 
-    errors = store.errors
-    click.echo(f"{store.total_runs - len(errors)} of {store.total_runs} runs succeeded; the results are in {out}")
+    click.echo(f"{store.total_runs - display.failed} of {store.total_runs} runs succeeded; the results are in {out}")
     _report_masked_cells(out)
-    if len(errors):
+    if display.failed:
+        errors = store.errors
         click.echo(f"{len(errors)} failed; each has its message in {out / 'runs'}:", err=True)
         for row in errors.drop_duplicates("error").head(SHOWN_ERRORS).to_dict("records"):
             levels = ", ".join(f"{name}={row[name]}" for name in store.factors)

@@ -2,6 +2,7 @@ import contextlib
 import datetime as dt
 import errno
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -93,6 +94,29 @@ def test_ctrl_c_then_kill_9_lose_and_double_nothing(experiment, out):
         pycrop.run_experiment(path, out, executor=pool)
     assert_whole(path, out)
     assert not list(out.glob(".scratch*"))
+
+
+def test_two_workers_stop_at_ctrl_c_or_when_one_dies_and_resume(experiment, out):
+    path = experiment(LONG)
+    with started(*PYCROP, "batch", path, "--out", out, "--workers", 2) as batch:
+        wait_for(lambda: chunks_done(out) >= 2)
+        batch.send_signal(signal.SIGINT)
+        assert batch.wait(60) == 130
+
+    def kill_the_other(*_):
+        for process in multiprocessing.active_children():
+            process.kill()
+
+    with pytest.raises(pycrop.PycropError, match="a worker died"):
+        pycrop.run_experiment(path, out, workers=2, progress=kill_the_other)
+    pycrop.run_experiment(path, out, workers=2)
+    assert_whole(path, out)
+
+
+def test_a_chunk_holds_whole_groups_of_runs_that_share_a_scenario(experiment, out):
+    path = experiment("factors.seed = { from = 1, to = 43 }\nfactors.sowing_density = [100, 200, 300]")
+    pycrop.run_experiment(path, out)
+    assert json.loads((out / "store.json").read_text())["runs_per_chunk"] == 3  # Not 129 runs over 32 chunks
 
 
 def is_alive(process):
