@@ -1,5 +1,6 @@
 """Small fields for the tests of the kernel, in which every number is known."""
 
+import contextlib
 import datetime as dt
 import functools
 import os
@@ -11,7 +12,7 @@ import pytest
 
 import pycrop
 from pycrop import library
-from pycrop.engine.kernel import available_builds
+from pycrop.engine.kernel import available_builds, kernel
 from pycrop.registry.outputs import output_index, profile_index
 from pycrop.registry.parameters import GROUPS
 from pycrop.scenario.parameters import Parameters, parse_key
@@ -133,7 +134,17 @@ def using(build):
     names = [name for name in available_builds() if name == build or (build == "fast" and name != "debug")]
     if not names:
         pytest.skip(f"the {build} build is not installed")
-    return mock.patch.dict(os.environ, {"PYCROP_KERNEL": names[0]})
+    return kernel_named(names[0])
+
+
+@contextlib.contextmanager
+def kernel_named(name):
+    kernel.cache_clear()
+    try:
+        with mock.patch.dict(os.environ, {"PYCROP_KERNEL": name}):
+            yield
+    finally:
+        kernel.cache_clear()
 
 
 def run(outputs, *seasons, compatible=False, profiles=()):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import collections
 import contextlib
 import functools
-import numbers
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -14,9 +13,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from pycrop._version import __version__
-from pycrop.batch.outcome import Source, outcome_of, owners, stacked
+from pycrop.batch.outcome import Source, gathered, outcome_of, stacked
+from pycrop.batch.pool import EXECUTOR_WORKERS, check_workers
+from pycrop.engine.frames import frame
 from pycrop.engine.simulate import _names
-from pycrop.engine.tables import SEASON_STAGES, SEASON_UNITS, Columns, frame
+from pycrop.engine.tables import SEASON_STAGES, SEASON_UNITS, Columns, Summaries
 from pycrop.errors import InputError, PycropWarning
 from pycrop.registry.models import MAIN_MODEL
 from pycrop.registry.outputs import find_output
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 
 CHUNK_DAYS = 20 * 365  # Enough work to hide the cost of a task
 UNKNOWN_DAYS = 5 * 365  # What a scenario that is still to be made counts for
-EXECUTOR_WORKERS = 16  # Assumed of an executor, unless `workers` says otherwise
 
 
 class _Part(NamedTuple):
@@ -133,12 +133,6 @@ def simulate_many(
     return results
 
 
-def check_workers(workers: object) -> None:
-    """Raise unless it is a number of workers."""
-    if isinstance(workers, bool) or not isinstance(workers, numbers.Integral) or int(workers) < 1:
-        raise InputError(f"workers is {workers!r}; expected a whole number, 1 or more")
-
-
 def _chunks(scenarios: Iterable[Source], outputs: tuple[str, ...]) -> Iterator[tuple[int, list[Source]]]:
     """Yield consecutive scenarios, with the position of the first."""
     first, days = 0, 0
@@ -148,7 +142,7 @@ def _chunks(scenarios: Iterable[Source], outputs: tuple[str, ...]) -> Iterator[t
             for name in outputs:  # A misspelt name would fail every run.
                 find_output(name)
         chunk.append(source)
-        days += (source.end - source.seasons[0].start).days + 1 if isinstance(source, Scenario) else UNKNOWN_DAYS
+        days += (source.end - source._outline[0].start).days + 1 if isinstance(source, Scenario) else UNKNOWN_DAYS
         if days >= CHUNK_DAYS:
             yield first, chunk
             first, days, chunk = position + 1, 0, []
@@ -174,14 +168,14 @@ def _in_order(
 
 
 def _run_chunk(first: int, chunk: list[Source], outputs: tuple[str, ...]) -> _Part:
-    outcomes = [outcome_of(source, outputs) for source in chunk]
+    outcomes = [outcome_of(source, outputs, with_warnings=False) for source in chunk]
     names = np.array([outcome.name for outcome in outcomes], object)
 
-    def numbered(tables: list[Columns]) -> Columns:
+    def numbered(tables: list[Columns | Summaries]) -> Columns:
         if not any(tables):
             return {}
-        rows = owners(tables)
-        return {"run": first + rows, "scenario": names[rows]} | stacked(tables)
+        rows, columns = gathered(tables)
+        return {"run": first + rows, "scenario": names[rows]} | columns
 
     return _Part(
         len(chunk),

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pycrop.engine.simulate import simulate
-from pycrop.engine.tables import Columns
+from pycrop.engine.tables import Columns, Summaries, daily_columns, season_columns
 from pycrop.errors import InputError, PycropError
+from pycrop.registry.models import MAIN_MODEL
 from pycrop.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Source = Scenario | Callable[[], Scenario]
 
@@ -25,14 +29,14 @@ class Outcome(NamedTuple):
     """What is kept of one run. One that failed has a message and no columns."""
 
     name: str
-    seasons: Columns
+    seasons: Columns | Summaries  # Those of the main model become columns later, many runs at once.
     daily: Columns
     units: dict[str, str]
     warnings: tuple[str, ...] = ()
     error: str | None = None
 
 
-def outcome_of(source: Source, outputs: tuple[str, ...]) -> Outcome:
+def outcome_of(source: Source, outputs: tuple[str, ...], *, with_warnings: bool) -> Outcome:
     """Run a scenario, or the one that a function makes. Only a fault of the machine, or a BatchError, is raised."""
     name = ""
     try:
@@ -41,18 +45,23 @@ def outcome_of(source: Source, outputs: tuple[str, ...]) -> Outcome:
             raise InputError(f"expected a Scenario, such as pycrop.load returns, not {scenario!r}")
         name = scenario.name
         result = simulate(scenario, outputs)
-        daily: Columns = {}
-        if outputs:
-            table = result.daily
-            plant = table["plant"].to_numpy() if "plant" in table else np.ones(len(table), np.int64)
-            daily = {"date": table.index.to_numpy("datetime64[D]"), "plant": plant}
-            daily |= {output: table[output].to_numpy() for output in outputs}
-        return Outcome(name, result._season_columns(), daily, result.units, result.warnings)
+        seasons: Columns | Summaries
+        if scenario.model == MAIN_MODEL:
+            seasons = result._labelled_summaries()
+            daily = daily_columns(scenario, result._daily, outputs) if outputs else {}
+        else:
+            seasons, daily = result._season_columns(), _model_days(result.daily) if outputs else {}
+        return Outcome(name, seasons, daily, result.units, result.warnings if with_warnings else ())
     except (BatchError, MemoryError, OSError):
         raise
     except Exception as error:
         message = str(error) if isinstance(error, PycropError) else f"{type(error).__name__}: {error}"
         return Outcome(name, {}, {}, {}, error=message)
+
+
+def _model_days(table: pd.DataFrame) -> Columns:
+    labels = {"date": table.index.to_numpy("datetime64[D]"), "plant": np.ones(len(table), np.int64)}
+    return labels | {output: table[output].to_numpy() for output in table.columns}
 
 
 def row_count(columns: Columns) -> int:
@@ -78,6 +87,11 @@ def _blank(sample: NDArray[Any], rows: int) -> NDArray[Any]:
     return np.full(rows, "NaT", sample.dtype) if sample.dtype.kind == "M" else np.full(rows, np.nan)
 
 
-def owners(tables: Sequence[Columns]) -> NDArray[np.intp]:
-    """Return, for each row of the stacked tables, the position of the table that it came from."""
-    return np.repeat(np.arange(len(tables)), [row_count(table) for table in tables])
+def gathered(tables: Sequence[Columns | Summaries]) -> tuple[NDArray[np.intp], Columns]:
+    """Return the tables of some runs as one, after the position of the run that each row comes from."""
+    counts = [len(table.rows) if isinstance(table, Summaries) else row_count(table) for table in tables]
+    parts: list[Any] = []
+    for kind, group in itertools.groupby(tables, type):
+        same: list[Any] = list(group)
+        parts += [season_columns(same)] if kind is Summaries else same
+    return np.repeat(np.arange(len(tables)), counts), parts[0] if len(parts) == 1 else stacked(parts)

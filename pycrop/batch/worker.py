@@ -3,11 +3,6 @@
 from __future__ import annotations
 
 import functools
-import multiprocessing
-import os
-import signal
-import threading
-import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,11 +12,10 @@ import pyarrow as pa
 from pycrop._version import __version__
 from pycrop.batch.building import Base, Builder
 from pycrop.batch.factors import Level
-from pycrop.batch.outcome import BatchError, outcome_of, owners, stacked
+from pycrop.batch.outcome import BatchError, gathered, outcome_of
 from pycrop.batch.store import FORMAT, chunk_file
 from pycrop.batch.writing import publish_table
-from pycrop.engine.tables import Columns
-from pycrop.errors import PycropWarning
+from pycrop.engine.tables import Columns, Summaries
 
 
 @dataclass(frozen=True)
@@ -45,14 +39,16 @@ def run_chunk(job: Job, chunk: int, runs: list[Level]) -> tuple[int, int]:
     if job.manifest["pycrop_version"] != __version__:
         raise BatchError(f"a worker has pycrop {__version__}, and the batch {job.manifest['pycrop_version']}")
     builder = builder_for(job)
-    outcomes = [outcome_of(functools.partial(builder.scenario, run.settings), job.outputs) for run in runs]
+    outcomes = [
+        outcome_of(functools.partial(builder.scenario, run.settings), job.outputs, with_warnings=True) for run in runs
+    ]
     for stamp in {stamp for run in runs for stamp in run.stamps}:
         stamp.check()
 
     first = chunk * job.manifest["runs_per_chunk"]
     labels: Columns = {"run": list(range(first, first + len(runs)))}
     labels |= {name: [run.labels[k] for run in runs] for k, name in enumerate(job.manifest["factors"])}
-    results = {
+    results: dict[str, list[Columns | Summaries]] = {
         "seasons": [outcome.seasons for outcome in outcomes],
         "daily": [outcome.daily for outcome in outcomes],
         "runs": [{"error": [each.error], "warnings": ["\n".join(each.warnings) or None]} for each in outcomes],
@@ -63,9 +59,9 @@ def run_chunk(job: Job, chunk: int, runs: list[Level]) -> tuple[int, int]:
     return len(runs), sum(outcome.error is not None for outcome in outcomes)
 
 
-def _arrow_table(types: dict[str, str], labels: Columns, results: list[Columns]) -> pa.Table:
+def _arrow_table(types: dict[str, str], labels: Columns, results: list[Columns | Summaries]) -> pa.Table:
     schema = pa.schema(types.items(), {"pycrop_store_format": str(FORMAT), "pycrop_version": __version__})
-    rows, columns = owners(results), stacked(results)
+    rows, columns = gathered(results)
     arrays = []
     for name, kind in zip(schema.names, schema.types, strict=True):
         if name in labels:
@@ -76,16 +72,3 @@ def _arrow_table(types: dict[str, str], labels: Columns, results: list[Columns])
             values = columns[name].astype("M8[ms]") if pa.types.is_timestamp(kind) else columns[name]
             arrays.append(pa.array(values, kind, from_pandas=True))  # NaN becomes null, which SQL's averages skip.
     return pa.Table.from_arrays(arrays, schema=schema)
-
-
-def start_local_worker() -> None:
-    """Prepare a process of the local pool: Ctrl-C is for its parent, and it ends when its parent does."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    warnings.simplefilter("ignore", PycropWarning)  # The store holds them.
-
-    def end_with_parent() -> None:
-        if (parent := multiprocessing.parent_process()) is not None:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 from pycrop.registry import REGISTRY
@@ -11,8 +12,10 @@ from pycrop.scenario.season import Crop, Season
 
 NO_HEIGHT = 999.0
 FRESH_TILLAGE_DAYS = 7
+_SLOTS, _EVENT_BYTES = slots("field_event"), dtype_of("field_event").itemsize
 
 
+@functools.cache
 def _code(enum: str, member: str | int) -> int:
     return member if isinstance(member, int) else REGISTRY.enums[enum].code(member)
 
@@ -71,17 +74,17 @@ def _meets_tilled_soil(crop: Crop, amendment: Amendment, rank: int, *, compatibl
 def event_table(season: Season, *, compatible: bool) -> list[bytes]:
     """Return the operations of all the crops of a season."""
     table = []
-    places, size = slots("field_event"), dtype_of("field_event").itemsize
     for plant, crop in enumerate(season.crops, 1):
         amendments = 0
         for event in crop.events:
-            columns = operation_columns(event) | _timing_columns(event, season) | {"plant": plant}
+            columns = operation_columns(event) | _timing_columns(event, season)
+            columns["plant"] = plant
             if isinstance(event, Amendment):
                 columns["after_tillage"] = _meets_tilled_soil(crop, event, amendments, compatible=compatible)
                 amendments += 1
-            row = bytearray(size)
+            row = bytearray(_EVENT_BYTES)
             for name, value in columns.items():
-                write, offset = places[name]
+                write, offset = _SLOTS[name]
                 write(row, offset, value)
             table.append(bytes(row))
     return table

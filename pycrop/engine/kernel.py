@@ -23,13 +23,9 @@ def available_builds() -> list[str]:
 
 
 @functools.cache
-def _load(name: str) -> ModuleType:
-    builds = available_builds()
+def kernel() -> ModuleType:
+    """Return the fastest build, or the one that the environment variable PYCROP_KERNEL names at the first run."""
+    name, builds = os.environ.get("PYCROP_KERNEL", ""), available_builds()
     if name not in (*builds, "") or not builds:
         raise PycropError(f"PYCROP_KERNEL is {name!r}; the builds that can run here are: {', '.join(builds) or 'none'}")
     return importlib.import_module(f"pycrop.engine._kernel_{name or builds[0]}")
-
-
-def kernel() -> ModuleType:
-    """Return the fastest build, or the one that the environment variable PYCROP_KERNEL names."""
-    return _load(os.environ.get("PYCROP_KERNEL", ""))

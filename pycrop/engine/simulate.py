@@ -85,9 +85,7 @@ def simulate(
     if isinstance(scenario, Scenario) and scenario.model != "stics":
         result = _simulate_other(scenario, outputs, profiles)
     else:
-        run = Run(scenario, request_for(scenario, outputs, profiles))
-        run.advance(run.total_days)
-        result = Result(run, repeatable=True)
+        result = Result(Run.whole(scenario, request_for(scenario, outputs, profiles)), repeatable=True)
     for message in result._implausible:
         warnings.warn(message, PycropWarning, stacklevel=2)
     return result

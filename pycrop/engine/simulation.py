@@ -16,7 +16,7 @@ import numpy as np
 from pycrop.engine import checkpoint
 from pycrop.engine.interventions import Interventions, season_index
 from pycrop.engine.result import Result
-from pycrop.engine.run import Run
+from pycrop.engine.run import SUMMARY, Run
 from pycrop.engine.simulate import request_for
 from pycrop.engine.state import check_plant, find_variable, read_variable
 from pycrop.errors import InputError, PycropWarning, SimulationError
@@ -134,7 +134,7 @@ class Simulation:
         """Return an independent field in the same state, with the same past."""
         run, old = copy.copy(self._run), self._run
         run.state, run.root_history = old.state.copy(), old.root_history.copy()
-        run.summaries, run.log = old.summaries.copy(), [b"".join(old.log)]
+        run.summary_bytes, run.log = old.summary_bytes.copy(), [b"".join(old.log)]
         run.daily = np.zeros(old.daily.shape)  # Days to come take no memory until they are written.
         run.daily[: old.days_done - old.spin_up_days] = old.daily[: old.days_done - old.spin_up_days]
         return self._of(run, Interventions(self._interventions.applied, self._interventions.digest))
@@ -228,14 +228,14 @@ class _ResultSoFar(Result):
     def __init__(self, run: Run, interventions: str, today: dt.date) -> None:
         super().__init__(run, repeatable=False)
         seasons = season_index(run, run.days_done) + 1 if run.days_done else 0
-        self._unfinished_on = today if seasons > len(self._summaries) else None
+        self._unfinished_on = today if seasons * SUMMARY.itemsize > len(self._summary_bytes) else None
         self._interventions = interventions
         self._daily = self._daily.copy()
-        self._summaries = run.summaries[:seasons].copy()
+        self._summary_bytes = run.summary_bytes[: seasons * SUMMARY.itemsize]
 
     @property
     def input_hash(self) -> str:
-        """A SHA-256 of every number that the kernel read from the scenario, and of what was set or applied."""
+        """A hash of every number that the kernel read from the scenario, and of what was set or applied."""
         digest = super().input_hash
         return hashlib.sha256((digest + self._interventions).encode()).hexdigest() if self._interventions else digest
 

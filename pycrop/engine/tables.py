@@ -1,11 +1,11 @@
-"""The kernel's records as columns and DataFrames. Only the DataFrames need pandas."""
+"""The kernel's records as columns, without pandas."""
 
 from __future__ import annotations
 
 import datetime as dt
 import functools
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,6 @@ from numpy.typing import NDArray
 from pycrop.registry import REGISTRY
 from pycrop.registry.layout import dtype_of
 from pycrop.scenario.scenario import Scenario
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Columns = dict[str, Any]
 Spans = tuple[tuple[dt.date, int], ...]  # The first day and the length of each reported season
@@ -48,29 +45,42 @@ _FIELD_COLUMNS = {
     "soil_carbon": ("kg/ha", ("soil_carbon",)),
 }
 SEASON_UNITS = {name: unit for name, (unit, _) in (_PLANT_COLUMNS | _FIELD_COLUMNS).items()}
+_STOCKS = ("mineral_nitrogen", "soil_carbon")
+_STAGE_PLACES = [REGISTRY.enums["stage"].code(stage) - 1 for stage in SEASON_STAGES]
+_NO_DATE = np.iinfo(np.int64).min  # NaT
 _SIGNS = {"initial": 1, "input": 1, "output": -1, "final": -1}
+_EPOCH = dt.date(1970, 1, 1).toordinal()
 
 
-def frame(columns: Columns) -> pd.DataFrame:
-    """Return columns as a DataFrame, with dates to the second so that any year fits."""
-    import pandas as pd
+class Summaries(NamedTuple):
+    """The kernel's summaries of a run, and what its table of seasons needs of the scenario."""
 
-    return pd.DataFrame({name: _to_seconds(values) for name, values in columns.items()})
+    content: bytes | bytearray
+    # For each season and species: their ranks from 0, the season's number, first day (from 1970) and length; names
+    rows: list[tuple[int, int, int, int, int, str, str]]
 
-
-def _to_seconds(values: Any) -> Any:
-    return values.astype("datetime64[s]") if isinstance(values, np.ndarray) and values.dtype.kind == "M" else values
+    @classmethod
+    def of(cls, scenario: Scenario, content: bytes | bytearray) -> Summaries:
+        """Label the summaries of the first seasons of a scenario."""
+        first, count = scenario.spin_up_seasons, len(content) // dtype_of("season_summary").itemsize
+        rows = [
+            (rank, plant, rank - first + 1, season.start.toordinal() - _EPOCH, season.days, season.name, crop.name)
+            for rank, season in enumerate(scenario._outline[first:count], first)
+            for plant, crop in enumerate(season.crops)
+        ]
+        return cls(content, rows)
 
 
 def _starts(scenario: Scenario) -> NDArray[np.datetime64]:
-    return np.array([season.start for season in scenario.seasons], "datetime64[D]")
+    return np.array([season.start for season in scenario._outline], "datetime64[D]")
 
 
-def _spans(scenario: Scenario) -> Spans:
-    return tuple((season.start, season.days) for season in scenario.seasons[scenario.spin_up_seasons :])
+def spans_of(scenario: Scenario) -> Spans:
+    """Return the reported seasons."""
+    return tuple([(season.start, season.days) for season in scenario._outline[scenario.spin_up_seasons :]])
 
 
-def _days_of(spans: Spans) -> tuple[NDArray[np.datetime64], NDArray[np.intp]]:
+def days_of(spans: Spans) -> tuple[NDArray[np.datetime64], NDArray[np.intp]]:
     """Return the date and the span, from 0, of each day."""
     starts = np.array([start for start, _ in spans], "datetime64[D]")
     lengths = np.array([days for _, days in spans])
@@ -80,96 +90,76 @@ def _days_of(spans: Spans) -> tuple[NDArray[np.datetime64], NDArray[np.intp]]:
 
 def day_seasons(scenario: Scenario, days: int) -> tuple[NDArray[np.datetime64], NDArray[np.intp]]:
     """Return the date and the season, from 0, of the first `days` reported days."""
-    dates, ranks = _days_of(_spans(scenario))
+    dates, ranks = days_of(spans_of(scenario))
     return dates[:days], ranks[:days] + scenario.spin_up_seasons
 
 
-@functools.lru_cache(maxsize=4)
-def _date_index(spans: Spans) -> pd.DatetimeIndex:
-    import pandas as pd
+def species_days(scenario: Scenario, daily: NDArray[np.float64]) -> tuple[NDArray[Any], ...]:
+    """Return, for each recorded day of each species, the day and the species from 0, the date and the season."""
+    dates, seasons = day_seasons(scenario, len(daily))
+    counts = np.array([len(season.crops) for season in scenario._outline])
+    days, plants = np.nonzero(np.arange(daily.shape[1]) < counts[seasons, None])
+    return days, plants, dates[days], seasons[days]
 
-    return pd.DatetimeIndex(_to_seconds(_days_of(spans)[0]), name="date")
+
+def daily_columns(scenario: Scenario, daily: NDArray[np.float64], names: tuple[str, ...]) -> Columns:
+    """Return one row per date and species."""
+    days, plants, dates, _ = species_days(scenario, daily)
+    return {"date": dates, "plant": plants + 1} | dict(zip(names, daily[days, plants].T, strict=True))
 
 
 @functools.lru_cache(maxsize=16)
-def _name_index(names: tuple[str, ...]) -> pd.Index[str]:
-    import pandas as pd
-
-    return pd.Index(list(names))
-
-
-def _dates(scenario: Scenario, days: int) -> pd.DatetimeIndex:
-    """Return the first reported days. Indexes are kept, as building them costs a quarter of a season's run."""
-    index = _date_index(_spans(scenario))
-    return index.view() if days == len(index) else index[:days]
-
-
-def daily_frame(scenario: Scenario, daily: NDArray[np.float64], names: tuple[str, ...]) -> pd.DataFrame:
-    """Return the daily outputs by date."""
-    import pandas as pd
-
-    if daily.shape[1] == 1:
-        values = daily[:, 0, : len(names)].copy(order="F")
-        return pd.DataFrame(values, index=_dates(scenario, len(daily)), columns=_name_index(names).view(), copy=False)
-    dates, seasons = day_seasons(scenario, len(daily))
-    counts = np.array([len(season.crops) for season in scenario.seasons])
-    days, plants = np.nonzero(np.arange(daily.shape[1]) < counts[seasons, None])
-    index = pd.DatetimeIndex(_to_seconds(dates[days]), name="date")
-    table = pd.DataFrame(daily[days, plants, : len(names)], index=index, columns=list(names))
-    table.insert(0, "plant", plants + 1)
-    table.insert(1, "crop", [scenario.seasons[s].crops[p].name for s, p in zip(seasons[days], plants, strict=True)])
-    return table
-
-
-def profile_frame(scenario: Scenario, layers: NDArray[np.float64]) -> pd.DataFrame:
-    """Return a profile by date and depth."""
-    import pandas as pd
-
-    index = _dates(scenario, len(layers))
-    return pd.DataFrame(layers, index=index, columns=pd.RangeIndex(1, layers.shape[1] + 1, name="depth_cm"), copy=True)
+def _amount_places(names: tuple[str, ...]) -> NDArray[np.intp]:
+    """Return where some columns lie in a summary, in doubles, for each species; -1 where it is no row's to count."""
+    summary = dtype_of("season_summary")
+    ruler = np.arange(summary.itemsize // 8, dtype=np.float64).view(summary)[0]  # Each double holds its own place.
+    places = []
+    for name in names:
+        if name in _PLANT_COLUMNS:
+            places.append(_dig(ruler["plants"], _PLANT_COLUMNS[name][1]))
+        else:
+            place = _dig(ruler, _FIELD_COLUMNS[name][1])
+            places.append((place, place if name in _STOCKS else -1))
+    return np.array(places, np.intp).reshape(-1, 2)
 
 
 def _dig(records: Any, path: tuple[str, ...]) -> Any:
     for name in path:
         records = records[name]
+    assert records.dtype == np.float64
     return records
 
 
-def _season_rows(scenario: Scenario, count: int) -> list[tuple[int, int]]:
-    """Return the season and the species of each row, from 0."""
-    return [(s, p) for s in range(scenario.spin_up_seasons, count) for p in range(len(scenario.seasons[s].crops))]
+def _amounts(content: bytes | bytearray, seasons: Any, plants: Any, names: tuple[str, ...]) -> Columns:
+    places = _amount_places(names)[:, plants]
+    values = np.frombuffer(content)[seasons * (dtype_of("season_summary").itemsize // 8) + places]
+    return dict(zip(names, np.where(places < 0, 0.0, values), strict=True))
 
 
-def season_amounts(scenario: Scenario, summaries: NDArray[np.void], names: Iterable[str]) -> Columns:
+def season_amounts(run: Summaries, names: Iterable[str]) -> Columns:
     """Return some columns of amounts. The soil's totals stand on the first species' row, so that sums are right."""
-    seasons, plants = np.array(_season_rows(scenario, len(summaries)), np.intp).reshape(-1, 2).T
-    columns = {}
-    for name in names:
-        if name in _PLANT_COLUMNS:
-            columns[name] = _dig(summaries["plants"], _PLANT_COLUMNS[name][1])[seasons, plants]
-        else:
-            is_stock = name in ("mineral_nitrogen", "soil_carbon")
-            columns[name] = _dig(summaries, _FIELD_COLUMNS[name][1])[seasons] * (is_stock | (plants == 0))
-    return columns
+    seasons, plants = np.array([row[:2] for row in run.rows], np.intp).reshape(-1, 2).T
+    return _amounts(run.content, seasons, plants, tuple(names))
 
 
-def season_columns(scenario: Scenario, summaries: NDArray[np.void]) -> Columns:
-    """Return one row per season and species."""
-    first, pairs = scenario.spin_up_seasons, _season_rows(scenario, len(summaries))
-    seasons, plants = np.array(pairs, np.intp).reshape(-1, 2).T
-    starts = _starts(scenario)[seasons]
-    columns: Columns = {
-        "season": seasons - first + 1,
-        "name": [scenario.seasons[s].name for s, _ in pairs],
-        "crop": [scenario.seasons[s].crops[p].name for s, p in pairs],
-        "start": starts,
-        "end": starts + np.array([scenario.seasons[s].days - 1 for s, _ in pairs], np.intp),
+def season_columns(runs: Sequence[Summaries]) -> Columns:
+    """Return one row per run, season and species. Many runs cost little more than one."""
+    summary, content = dtype_of("season_summary"), b"".join([run.content for run in runs])
+    *numbers, names, crops = [*zip(*[row for run in runs for row in run.rows], strict=True)] or [()] * 7
+    ranks, plants, season, first_days, lengths = np.array(numbers, np.int64)
+    counts = np.array([len(run.content) // summary.itemsize for run in runs])
+    seasons = ranks + (counts.cumsum() - counts).repeat([len(run.rows) for run in runs])
+    days = np.frombuffer(content, summary)["plants"]["on"][seasons, plants].T[_STAGE_PLACES]
+    stages = np.where(days > 0, first_days + (days - 1), _NO_DATE).view("datetime64[D]")
+    return {
+        "season": season,
+        "name": list(names),
+        "crop": list(crops),
+        "start": first_days.view("datetime64[D]"),
+        "end": (first_days + (lengths - 1)).view("datetime64[D]"),
+        **dict(zip(SEASON_STAGES, stages, strict=True)),
+        **_amounts(content, seasons, plants, tuple(SEASON_UNITS)),
     }
-    days = summaries["plants"]["on"][seasons, plants]
-    for stage in SEASON_STAGES:
-        day = days[:, REGISTRY.enums["stage"].code(stage) - 1]
-        columns[stage] = np.where(day > 0, starts + (day - 1), np.datetime64("NaT"))
-    return columns | season_amounts(scenario, summaries, SEASON_UNITS)
 
 
 def balance_columns(scenario: Scenario, summaries: NDArray[np.void]) -> Columns:

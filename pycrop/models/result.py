@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pycrop._version import __version__
-from pycrop.engine import tables
+from pycrop.engine import frames, tables
 from pycrop.engine.result import Result
 from pycrop.errors import InputError
 from pycrop.models.run import ModelRun
@@ -56,7 +56,7 @@ class ModelResult(Result):
     @functools.cached_property
     def seasons(self) -> pd.DataFrame:
         """One row per season: the main model's columns, empty where this model has no such value, then its own."""
-        return self._stamped(tables.frame(self._season_columns()), self._season_units)
+        return self._stamped(frames.frame(self._season_columns()), self._season_units)
 
     @functools.cached_property
     def balance(self) -> pd.DataFrame:
@@ -70,7 +70,7 @@ class ModelResult(Result):
             amounts += [*values, sum(_SIGNS[line.role] * value for line, value in zip(lines, values, strict=True))]
         quantity, item, role, unit = np.tile(np.array(labels, object).reshape(-1, 4).T, len(self._fields))
         columns = {"season": np.repeat(self._numbers, len(labels)), "quantity": quantity, "item": item, "role": role}
-        return self._stamped(tables.frame(columns | {"amount": np.array(amounts).T.ravel(), "unit": unit}), {})
+        return self._stamped(frames.frame(columns | {"amount": np.array(amounts).T.ravel(), "unit": unit}), {})
 
     @functools.cached_property
     def events(self) -> pd.DataFrame:
@@ -90,7 +90,7 @@ class ModelResult(Result):
             name: np.array([row[k] for row in rows], kind) if kind else [row[k] for row in rows]
             for k, (name, kind) in enumerate(_EVENT_COLUMNS.items())
         }
-        return self._stamped(tables.frame(columns), {"nitrogen": "kg/ha"})
+        return self._stamped(frames.frame(columns), {"nitrogen": "kg/ha"})
 
     def profile(self, name: str, *, plant: int = 1) -> pd.DataFrame:
         """Raise: only the main model has profiles."""
@@ -103,7 +103,7 @@ class ModelResult(Result):
 
     @property
     def input_hash(self) -> str:
-        """A SHA-256 of every number that the kernel read from the scenario."""
+        """A hash of every number that the kernel read from the scenario."""
         return self._run.digest
 
     @property

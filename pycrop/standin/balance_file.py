@@ -58,7 +58,7 @@ def _season_lines(
 def balance_text(run: Run, plant: int) -> str:
     """Return the report of one plant, from 0."""
     scenario = run.scenario
-    totals = _by_season(tables.season_columns(scenario, run.summaries))
+    totals = _by_season(tables.season_columns([tables.Summaries.of(scenario, run.summary_bytes)]))
     events = _by_season(tables.event_columns(scenario, b"".join(run.log)))
     balances = _by_season(tables.balance_columns(scenario, run.summaries))
     return "\n".join(

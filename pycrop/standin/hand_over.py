@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pycrop._version import __version__
-from pycrop.engine.plan import Plan
+from pycrop.engine.plan import Layout, Plan, kernel_seasons
 from pycrop.engine.run import Run
 from pycrop.errors import InputError
 from pycrop.files import find_file, read_bytes
@@ -115,12 +115,12 @@ def _last_day(facts: dict[str, Any]) -> Season:
     )
 
 
-class _ContinuedPlan(Plan):
-    """A plan with room for the root cohorts of the seasons before it."""
+class _ContinuedLayout(Layout):
+    """A layout with room for the root cohorts of the seasons before it."""
 
-    def __init__(self, scenario: Scenario, carried: tuple[int, ...]) -> None:
+    def __init__(self, seasons: tuple[Season, ...], compatible: bool, carried: tuple[int, ...]) -> None:
         self._carried = carried
-        super().__init__(scenario)
+        super().__init__(seasons, compatible)
 
     def _root_shape(self, longest_season: int) -> tuple[int, int, int, int]:
         plants, classes, cohorts, layers = super()._root_shape(longest_season)
@@ -139,7 +139,9 @@ class HandOver:
 
     def make_room(self, scenario: Scenario) -> None:
         """Compile a scenario that starts with `season`, so that its runs can hold the roots."""
-        scenario._compiled["plan"] = _ContinuedPlan(scenario, self.roots.shape)
+        seasons = kernel_seasons(scenario)
+        layout = _ContinuedLayout(seasons, scenario.stics_compatible, self.roots.shape)
+        scenario._compiled["plan"] = Plan(layout, layout.filled(seasons))
 
     def restore(self, run: Run) -> None:
         """Put a new run of that scenario at the end of its first season."""

@@ -2,7 +2,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from fields import day, season, steady
+from fields import day, kernel_named, season, steady
 
 import pycrop
 from pycrop.engine.run import LOG_CAPACITY
@@ -37,9 +37,8 @@ def test_bad_arguments_are_named(arguments, message):
         pycrop.simulate(*arguments)
 
 
-def test_an_unknown_build_is_refused(monkeypatch):
-    monkeypatch.setenv("PYCROP_KERNEL", "quantum")
-    with pytest.raises(pycrop.PycropError, match="PYCROP_KERNEL is 'quantum'"):
+def test_an_unknown_build_is_refused():
+    with kernel_named("quantum"), pytest.raises(pycrop.PycropError, match="PYCROP_KERNEL is 'quantum'"):
         pycrop.simulate(PEA)
 
 

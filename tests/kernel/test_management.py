@@ -52,6 +52,33 @@ def test_an_operation_follows_its_stage(stage, delay):
     assert done(result, "fertilisation") == {day_numbers(result.seasons[stage])[0] + delay: 30}
 
 
+def missed(result):
+    return [warning for warning in result.warnings if "was not done" in warning]
+
+
+@pytest.mark.parametrize("delay", [0, 3])
+@pytest.mark.parametrize(
+    "end", [{"last_harvest_day": 120}, {"weather": steady(rain=3, tmin={110: -40}, tmax={110: -30})}], ids=str
+)
+def test_an_operation_at_a_stage_that_never_comes_is_left_undone_with_a_warning(end, delay):
+    result = wheat(events=[Fertilisation(stage="flowering", days_after=delay, nitrogen=30)], **end)
+    assert result.seasons["flowering"].isna().all()
+    assert done(result, "fertilisation") == {}
+    assert missed(result) == [
+        "the fertilisation of wheat at flowering was not done in 1 season(s), first in that from 2001-03-21: "
+        "the crop did not reach the stage in time"
+    ]
+
+
+@pytest.mark.parametrize("established", [False, True])
+@pytest.mark.parametrize("stage", ["sowing", "emergence", "juvenile_end", "setting_end", "harvest"])
+@pytest.mark.parametrize("delay", [0, 20, 300])
+def test_a_warning_comes_exactly_when_an_operation_is_missed(established, stage, delay):
+    dose = Fertilisation(stage=stage, days_after=delay, nitrogen=30)
+    result = run("", season("fescue", events=[dose, Cut(date=day(200), height=0.05)], established=established))
+    assert bool(missed(result)) == (not done(result, "fertilisation"))
+
+
 def test_an_operation_waits_for_its_thermal_time():
     result = wheat("development_units", events=[Irrigation(thermal_time=400, water=20)])
     since_emergence = result.daily["development_units"][result.seasons["emergence"][0] :].cumsum()
@@ -156,6 +183,28 @@ def test_a_cut_leaves_its_stubble_exports_its_share_and_is_fertilised_the_next_d
     assert result.daily["biomass"].iloc[71] == pytest.approx(stubble, abs=0.15)
     assert done(result, "fertilisation") == {151: 50}
     assert result.seasons["yield"][0] == pytest.approx(done(result, "cut")[150])
+
+
+@pytest.mark.parametrize("stage", ["sowing", "emergence"])
+@pytest.mark.parametrize("established", [False, True])
+@pytest.mark.parametrize("days_after", [2, 120])
+def test_a_cut_neither_repeats_nor_moves_what_is_timed_on_the_start_of_the_crop(stage, established, days_after):
+    dose = Fertilisation(stage=stage, days_after=days_after, nitrogen=40)
+    cuts = [Cut(date=day(number), height=0.05) for number in (170, 220, 280)]
+    mown, uncut = (
+        run("", season("fescue", (80, 330), events=[dose, *events], mown=True, established=established))
+        for events in (cuts, cuts[-1:])
+    )
+    assert len(done(mown, "cut")) == 3
+    assert list(done(mown, "fertilisation").values()) == [40]
+    assert done(mown, "fertilisation") == done(uncut, "fertilisation")
+
+
+@pytest.mark.parametrize(("link", "doses"), [("fresh", {}), ("continued", {201: 50})])
+def test_the_fertiliser_of_a_last_day_cut_goes_only_to_the_same_field(link, doses):
+    cut = Cut(date=day(200), height=0.05, nitrogen=50)
+    grass = season("fescue", (80, 200), events=[cut], mown=True, established=True)
+    assert done(run("", grass, season(None, (201, 220), link=link)), "fertilisation") == doses
 
 
 def test_a_cut_waits_for_enough_forage():
