@@ -29,6 +29,7 @@ FACTORS: dict[str, list[str] | list[int]] = {
 }
 YEARS_A_SITE = 30 * math.prod(map(len, FACTORS.values()))
 SAMPLING_SECONDS = 0.5
+Timed = tuple[float, float, pd.DataFrame]  # Elapsed and CPU seconds, and the seasons
 
 
 def _batch_command(options: Options, sites: int, count: int) -> tuple[list[str], Path]:
@@ -43,30 +44,32 @@ def _batch_command(options: Options, sites: int, count: int) -> tuple[list[str],
 def workers(options: Options) -> str:
     """Time two workers against one, and compare their results."""
 
-    def in_memory(base: pycrop.Scenario, runs: int, count: int) -> tuple[float, pd.DataFrame]:
+    def in_memory(base: pycrop.Scenario, runs: int, count: int) -> Timed:
         scenarios = (base.with_parameters({"wheat.sowing_density": 150 + run % 150}) for run in range(runs))
-        start = time.perf_counter()
+        start, cpu = time.perf_counter(), time.process_time()
         seasons = pycrop.simulate_many(scenarios, workers=count).seasons
-        return time.perf_counter() - start, seasons
+        return time.perf_counter() - start, time.process_time() - cpu, seasons
 
-    def on_disk(count: int) -> tuple[float, pd.DataFrame]:
+    def on_disk(count: int) -> Timed:
         command, out = _batch_command(options, sites, count)
-        return command_seconds(command, options.scratch)[0], pycrop.open_store(out).seasons
+        return *command_seconds(command, options.scratch), pycrop.open_store(out).seasons
 
-    def pair(case: Callable[[int], tuple[float, pd.DataFrame]]) -> tuple[float, float, float]:
-        (one, alone), (two, shared) = case(1), case(2)
+    def pair(case: Callable[[int], Timed]) -> tuple[float, ...]:
+        (one, _, alone), (two, cpu, shared) = case(1), case(2)
         pd.testing.assert_frame_equal(alone, shared, check_exact=True)
-        return one, two, one / two
+        return one, two, one / two, cpu / two
 
     rotations, years, sites = options.size(60, 6), options.size(1500, 60), options.size(28, 1)
-    cases: dict[str, Callable[[int], tuple[float, pd.DataFrame]]] = {
+    cases: dict[str, Callable[[int], Timed]] = {
         f"`simulate_many`, {rotations} runs of 30 years": functools.partial(in_memory, demo_scenario(), rotations),
         f"`simulate_many`, {years:,} runs of one year": functools.partial(in_memory, one_crop("wheat"), years),
         f"`pycrop batch`, {sites * YEARS_A_SITE:,} site-years, start-up included": on_disk,
     }
     trials = {name: functools.partial(pair, case) for name, case in cases.items()}
-    rows: Rows = [(name, *figures) for name, figures in medians(trials, options.size(3, 1), warm_up=False).items()]
-    return table(("Work", "1 worker, s", "2 workers, s", "Speed-up"), rows) + (
+    rows: Rows = [
+        (name, *figures) for name, figures in medians(trials, options.size(options.rounds, 1), warm_up=False).items()
+    ]
+    return table(("Work", "1 worker, s", "2 workers, s", "Speed-up", "Cores kept busy"), rows) + (
         "\n\nElapsed time. The results were compared, and are identical to the last bit."
     )
 

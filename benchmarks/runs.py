@@ -66,9 +66,10 @@ def calibration(options: Options) -> str:
     base = speed_wheat(options.workspace) if options.workspace.is_dir() else one_crop("wheat")
     steps = itertools.count()
 
-    def step(*tables: str) -> None:
+    def step(*tables: str, **more: float) -> None:
         shift = next(steps) % 50
-        changed = base.with_parameters({"stlevamf": 230 + shift, "efcroiveg": 4 + shift / 200, "durvieF": 190 + shift})
+        changes = {"stlevamf": 230 + shift, "efcroiveg": 4 + shift / 200, "durvieF": 190 + shift}
+        changed = base.with_parameters(changes, **more)
         result = pycrop.simulate(changed, OUTPUTS)
         for attribute in tables:
             getattr(result, attribute)
@@ -76,6 +77,9 @@ def calibration(options: Options) -> str:
     trials: dict[str, Trial] = {
         "Run": lambda: split_ms(step, options.size(100, 10)),
         "Run, and build `result.daily`": lambda: split_ms(lambda: step("daily"), options.size(100, 10)),
+        "Run, with a fourth that a check compares with others": lambda: split_ms(
+            lambda: step(tdmax=27), options.size(100, 10)
+        ),
     }
     rows: Rows = [(label, *figures) for label, figures in medians(trials, options.rounds).items()]
     return table(("Step", "ms", "Outside the kernel, ms"), rows) + f"\n\nThree parameters of {name}; six daily outputs."

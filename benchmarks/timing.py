@@ -20,6 +20,9 @@ from pycrop.engine.kernel import kernel
 YEAR = 365.25
 PYCROP = [sys.executable, "-c", "from pycrop.cli.main import main; main()"]
 
+# The kernel's other entries clear and check buffers, and count as overhead.
+SIMULATING = ("advance", "prepare_model_days", "run_model")
+
 Key = TypeVar("Key")
 Rows = Iterable[Sequence[str | float]]
 Trial = Callable[[], Sequence[float]]
@@ -79,7 +82,7 @@ def split_ms(work: Callable[[], object], repeats: int = 1) -> tuple[float, float
 @contextlib.contextmanager
 def _kernel_clock() -> Iterator[list[float]]:
     entries, calls = vars(kernel()), []
-    routines = {name: entry for name, entry in entries.items() if type(entry).__name__ == "fortran"}
+    routines = {name: entries[name] for name in SIMULATING}
 
     def timed(routine: Callable[..., object], *arguments: object) -> object:
         start = time.process_time()
