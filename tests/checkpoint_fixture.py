@@ -14,7 +14,7 @@ import pycrop
 from pycrop.engine.checkpoint import FORMAT
 from pycrop.registry import REGISTRY
 
-LAST_RELEASED_FORMAT = 1
+LAST_RELEASED_FORMAT = 2
 FIXTURES = Path(__file__).parent / "fixtures"
 FIELD_LIST = FIXTURES / f"checkpoint-{FORMAT}-fields.txt"
 DATE = "2000-11-25"

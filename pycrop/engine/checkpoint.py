@@ -23,7 +23,7 @@ from pycrop.errors import InputError
 from pycrop.files import StrPath, output_file
 from pycrop.registry.layout import dtype_of
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Migration(NamedTuple):
@@ -40,7 +40,10 @@ class Migration(NamedTuple):
 
 # From each earlier format to the next. Once a format is released, any change to the stored structures or to their
 # enumerations needs a higher FORMAT and an entry here.
-MIGRATIONS: dict[int, Migration] = {}
+MIGRATIONS: dict[int, Migration] = {
+    # How far past seasons developed is unknown, so none of their operations is said to be missed.
+    1: Migration(added={"summaries.plants.thermal_time": math.inf}),
+}
 
 _TABLES = "checkpoint.json"
 _BAD_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)

@@ -67,7 +67,7 @@ contains
       associate (h => plant%harvest, f => plant%forage, d => plant%development)
          summary = plant_summary(on=h%first_reached, dry_yield=h%gathered_yield + f%total_cut_biomass, &
             biomass=h%peak_biomass, peak_lai=h%peak_lai, yield_nitrogen=h%gathered_nitrogen + f%total_cut_nitrogen, &
-            ledger=plant%ledger)
+            thermal_time=merge(d%since_emergence, -huge(d%since_emergence), d%emergence_days > 0), ledger=plant%ledger)
          summary%ledger%final_stock = crop_nitrogen_stock(plant)
          if (.not. is_cut_down(plant, day) .and. day < d%destruction) return
          ! The shoots are gone, though the outputs may still show them.

@@ -66,7 +66,7 @@ def test_an_operation_at_a_stage_that_never_comes_is_left_undone_with_a_warning(
     assert done(result, "fertilisation") == {}
     assert missed(result) == [
         "the fertilisation of wheat at flowering was not done in 1 season(s), first in that from 2001-03-21: "
-        "the crop did not reach the stage in time"
+        "the crop did not get that far in time"
     ]
 
 
@@ -77,6 +77,35 @@ def test_a_warning_comes_exactly_when_an_operation_is_missed(established, stage,
     dose = Fertilisation(stage=stage, days_after=delay, nitrogen=30)
     result = run("", season("fescue", events=[dose, Cut(date=day(200), height=0.05)], established=established))
     assert bool(missed(result)) == (not done(result, "fertilisation"))
+
+
+@pytest.mark.parametrize("compatible", [False, True])
+@pytest.mark.parametrize(
+    ("crop", "values"), [("pea", {}), ("pea", {"weather": steady(tmin=-5, tmax=-1)}), ("fescue", {"established": True})]
+)
+@pytest.mark.parametrize("threshold", [1, 400, 1200, 9000])
+def test_a_warning_comes_exactly_when_a_thermal_time_is_missed(compatible, crop, values, threshold):
+    dose = Fertilisation(thermal_time=threshold, nitrogen=30)
+    cuts = [Cut(date=day(150), height=0.05), Cut(date=day(220), height=0.05)] * (crop == "fescue")
+    result = run("", season(crop, events=[dose, *cuts], **values), compatible=compatible)
+    assert bool(missed(result)) == (not done(result, "fertilisation"))
+
+
+def test_a_missed_thermal_time_is_named():
+    result = wheat(events=[Irrigation(thermal_time=400, water=20), Irrigation(thermal_time=9000, water=30)])
+    assert list(done(result, "irrigation").values()) == [20]
+    assert missed(result) == [
+        "the irrigation of wheat at 9000 degC.d was not done in 1 season(s), first in that from 2001-03-21: "
+        "the crop did not get that far in time"
+    ]
+
+
+@pytest.mark.parametrize(("compatible", "doses"), [(False, [30]), (True, [30, 40])])
+def test_a_dose_that_stics_gives_too_early_is_not_missed(compatible, doses):
+    events = [Fertilisation(thermal_time=100, nitrogen=30), Fertilisation(thermal_time=9000, nitrogen=40)]
+    result = run("", season("pea", events=events), compatible=compatible)
+    assert list(done(result, "fertilisation").values()) == doses
+    assert len(missed(result)) == len(events) - len(doses)
 
 
 def test_an_operation_waits_for_its_thermal_time():
