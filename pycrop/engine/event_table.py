@@ -47,7 +47,7 @@ def operation_columns(event: Event) -> dict[str, Any]:
             columns = {"amount": event.inflorescences}
         case _:
             raise TypeError(f"{event!r} is no operation")
-    return columns | {"kind": _code("event_kind", type(event).__name__.lower())}
+    return columns | {"kind": _code("event_kind", event._kind)}
 
 
 def _timing_columns(event: Event, season: Season) -> dict[str, Any]:

@@ -24,7 +24,7 @@ def missed_events(finished: Sequence[Season], summaries: NDArray[np.void], log: 
         if reached := first_days[rank, plant, _STAGES.code(stage) - 1]:
             return bool(reached + event.days_after <= finished[rank].days)
         # A summary has no date for the stages that an established crop starts from, nor for a forage's end.
-        days = entries["day"][(entries["season"] == rank + 1) & (entries["kind"] == _KINDS.code(_kind(event)))]
+        days = entries["day"][(entries["season"] == rank + 1) & (entries["kind"] == _KINDS.code(event._kind))]
         return days.size > 0 if stage == "harvest" else 1 + event.days_after in days
 
     def came_in_thermal_time(rank: int, plant: int, event: Event) -> bool:
@@ -44,13 +44,9 @@ def missed_events(finished: Sequence[Season], summaries: NDArray[np.void], log: 
     for rank, plant, name, event in undated:
         stage = event.stage
         if not (came_at_stage(rank, plant, event, stage) if stage else came_in_thermal_time(rank, plant, event)):
-            missed.setdefault((_kind(event), name, stage or f"{event.thermal_time:g} degC.d"), set()).add(rank)
+            missed.setdefault((event._kind, name, stage or f"{event.thermal_time:g} degC.d"), set()).add(rank)
     return [
         f"the {kind} of {crop} at {timing} was not done in {len(ranks)} season(s), first in that from "
         f"{finished[min(ranks)].start}: the crop did not get that far in time"
         for (kind, crop, timing), ranks in missed.items()
     ]
-
-
-def _kind(event: Event) -> str:
-    return type(event).__name__.lower()

@@ -28,7 +28,7 @@ def _arguments(instance: Any) -> dict[str, Any]:
 
 def plain_event(event: Event) -> dict[str, Any]:
     """Return an event's type and fields."""
-    return {"type": type(event).__name__.lower(), **_arguments(event)}
+    return {"type": event._kind, **_arguments(event)}
 
 
 def event_from(table: dict[str, Any]) -> Event:

@@ -89,7 +89,7 @@ class Selection:
                     self._unused[f"the seasons of {crop.name}{' that start after sowing' * self._knows(crop)}"] = None
 
     def _dose(self, event: Event, crop: Crop, plot: Plot) -> Dose | None:
-        kind = type(event).__name__.lower()
+        kind = event._kind
         if not isinstance(event, Irrigation | Fertilisation) or kind not in self._model.uses:
             self._unused[{"amendment": "organic inputs"}.get(kind, kind)] = None
             return None
@@ -112,7 +112,7 @@ class Selection:
                     self._taken.add((plot.rank - 1, id(event)))
                     if dose := self._dose(event, before.crops[0], plot):
                         plot.notes.append(
-                            f"{self._model.name} gives the {type(event).__name__.lower()} of the {SEEDBED_DAYS} days "
+                            f"{self._model.name} gives the {event._kind} of the {SEEDBED_DAYS} days "
                             "before a season on its first day"
                         )
                         yield dose._replace(day=1)

@@ -55,11 +55,16 @@ class Event:
             if not (low <= float(number) <= high or (value is None and name in optional)):
                 raise self._error(f"{name} is {value!r}; expected a number from {low:g} to {high:g}")
 
+    @property
+    def _kind(self) -> str:
+        """Its name in files, messages and the kernel's `event_kind`."""
+        return type(self).__name__.lower()
+
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
 
     def _error(self, message: str) -> InputError:
-        return InputError(f"{type(self).__name__.lower()}{f' on {self.date}' if self.date else ''}: {message}")
+        return InputError(f"{self._kind}{f' on {self.date}' if self.date else ''}: {message}")
 
     def _as_date(self, given: object) -> dt.date:
         try:

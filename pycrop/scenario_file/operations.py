@@ -101,4 +101,4 @@ def event_table(event: Event) -> dict[str, Any]:
         for field in dataclasses.fields(event)
         if (value := getattr(event, field.name)) != field.default or field.name == "residue_type"
     }
-    return {"type": type(event).__name__.lower()} | values
+    return {"type": event._kind} | values

@@ -54,7 +54,7 @@ def _given_days_come(view: View, season: Season, crop: Crop) -> None:
 
 
 def _place(crop: Crop, event: Event) -> str:
-    kind = type(event).__name__.lower()
+    kind = event._kind
     return (
         f"{crop.management.source}: the {kind} of {event.date}" if event.date else f"{crop.management.source}: a {kind}"
     )
